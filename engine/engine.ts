@@ -1,0 +1,33 @@
+import type { Box, Column } from '../codecs/column.ts';
+import type { Expression } from './expression.ts';
+import type { Plan } from './plan.ts';
+import type { RowBatch, RowEncoding, RowRequest } from './row-request.ts';
+
+/** What `EXPLAIN ANALYZE` reports. The blocks that are neither summarised nor decoded were skipped. */
+export interface Counters {
+  total: number;
+  summarised: number;
+  decoded: number;
+}
+
+export interface Run {
+  /** Stops the work between blocks; the call then fails with the signal's reason. */
+  readonly signal: AbortSignal;
+  readonly counters: Counters;
+}
+
+export interface Slab {
+  readonly columns: readonly Column[];
+  /** A bit for each cell that exists, or null when all do. */
+  readonly exists: Uint8Array | null;
+}
+
+export interface Engine {
+  /** Lazy: it works only a little ahead of its reader, and holds no worker while the reader waits. */
+  rows(request: RowRequest, encoding: RowEncoding, run: Run): AsyncIterable<RowBatch>;
+  /** Every column of one box. */
+  read(plan: Plan, box: Box, run: Run): Promise<Slab>;
+  /** The values that an expression takes, ascending with a null last, or null if there are more than `most`. */
+  distinct(plan: Plan, expression: Expression, most: number, run: Run): Promise<Column | null>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,41 @@
+/** One column of a RowDescription. */
+export interface Field {
+  readonly name: string;
+  readonly tableOid: number;
+  readonly columnNumber: number;
+  readonly typeOid: number;
+  readonly typeSize: number;
+  readonly typeModifier: number;
+}
+
+export interface Description {
+  readonly parameterTypes: readonly number[];
+  /** Null for a statement that returns no rows. */
+  readonly fields: readonly Field[] | null;
+}
+
+export interface QueryOptions {
+  /** A string goes as text, bytes as binary. */
+  readonly parameters?: readonly (string | Uint8Array | null)[];
+  readonly parameterTypes?: readonly number[];
+  /** Keeps the statement prepared on the backend: for fixed SQL that runs often. */
+  readonly prepare?: boolean;
+}
+
+export interface QueryResult<Value> {
+  readonly fields: readonly Field[];
+  readonly rows: readonly (readonly (Value | null)[])[];
+  readonly tag: string;
+}
+
+/**
+ * The session's own host backend, for use between the client's messages. Everything runs under the client's role and
+ * in its transaction, and disturbs none of its statements, portals or open batch. A failure is a `DatabaseError`, and
+ * aborts the transaction.
+ */
+export interface Backend {
+  query(sql: string, options?: QueryOptions): Promise<QueryResult<string>>;
+  queryBinary(sql: string, options?: QueryOptions): Promise<QueryResult<Buffer>>;
+  /** A parameter type of 0 is inferred. */
+  describe(sql: string, parameterTypes: readonly number[]): Promise<Description>;
+}
