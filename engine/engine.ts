@@ -1,6 +1,8 @@
 import type { Box, Column } from '../codecs/column.ts';
 import type { Expression } from './expression.ts';
+import type { Operator } from './operator.ts';
 import type { Plan } from './plan.ts';
+import type { Job, JobKind } from './pool/job.ts';
 import type { RowBatch, RowEncoding, RowRequest } from './row-request.ts';
 
 /** What `EXPLAIN ANALYZE` reports. The blocks that are neither summarised nor decoded were skipped. */
@@ -22,7 +24,27 @@ export interface Slab {
   readonly exists: Uint8Array | null;
 }
 
-export interface Engine {
+export interface Prepared {
+  /** Gives the same array as the plan that was prepared. This is the one to send to workers. */
+  readonly plan: Plan;
+  /** For cutting the array into tasks. The main thread never reads through it. */
+  readonly operator: Operator;
+  /** Frees the results that `plan` holds. An abort of the run does so too. */
+  release(): void;
+}
+
+/** Runs work on the pool. */
+export interface Executor {
+  readonly threads: number;
+  /** What one task may allocate. */
+  readonly taskBytes: number;
+  /** Optimises a plan whose columns are all wanted, and computes its small aggregates on all threads. */
+  prepare(plan: Plan, run: Run): Promise<Prepared>;
+  /** `setup` is cloned once to each worker that gets a task. The caller must close the job. */
+  open<Setup, Input, Output>(kind: JobKind<Setup, Input, Output>, setup: Setup, run: Run): Job<Input, Output>;
+}
+
+export interface Engine extends Executor {
   /** Lazy: it works only a little ahead of its reader, and holds no worker while the reader waits. */
   rows(request: RowRequest, encoding: RowEncoding, run: Run): AsyncIterable<RowBatch>;
   /** Every column of one box. */

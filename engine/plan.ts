@@ -2,6 +2,7 @@ import type { CellType } from '../codecs/cell-type.ts';
 import type { Column } from '../codecs/column.ts';
 import type { FileArrayRef } from '../formats/file-array.ts';
 import type { ManifestRef } from '../storage/manifest.ts';
+import type { Slab } from './engine.ts';
 import type { Expression } from './expression.ts';
 
 /**
@@ -9,7 +10,7 @@ import type { Expression } from './expression.ts';
  * or a null in each column. The engine knows positions, never labels. Rank 0 is one cell; an axis may have length 0.
  * A column that nothing above uses is never computed.
  */
-export type Plan = Scan | File | Take | Arrange | Pick | Filter | Project | Join | Aggregate | Window | Over;
+export type Plan = Scan | File | Values | Take | Arrange | Pick | Filter | Project | Join | Aggregate | Window | Over;
 
 interface Layout {
   readonly shape: readonly number[];
@@ -27,6 +28,12 @@ export interface File extends Layout {
   readonly kind: 'file';
   readonly name: string;
   readonly file: FileArrayRef;
+}
+
+/** An array in memory, row-major. */
+export interface Values extends Layout {
+  readonly kind: 'values';
+  readonly slab: Slab;
 }
 
 /** For each new position, the input's position: in any order, with repeats, or -1 for none. */

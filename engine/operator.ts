@@ -1,0 +1,36 @@
+import type { Box } from '../codecs/column.ts';
+import type { Counters } from './engine.ts';
+import type { Plan } from './plan.ts';
+import type { Survey } from './survey.ts';
+import type { Tile } from './tile.ts';
+import type { Grid } from './tiling/grid.ts';
+
+/** A plan, opened on one thread for one job, with some of its columns. */
+export interface Operator {
+  readonly shape: readonly number[];
+  /** The smallest boxes worth reading: a scan's blocks. Readers ask for whole ones where they can. */
+  readonly fine: Grid;
+  /** Boxes that one thread should finish before it moves on: a scan's chunks. Its cuts are among those of `fine`. */
+  readonly coarse: Grid;
+  /** Whether `survey` may find a box empty. If not, nobody needs to ask. */
+  readonly skips: boolean;
+  /** What is known of a box without decoding it, or null on proof that no cell exists there. */
+  survey(box: Box): Survey | null;
+  /**
+   * Any box within the shape that has a position and fits in memory. Null means that no cell exists, though a tile
+   * may have none either. The tile is on the kernel stack: the caller marks before and releases after.
+   */
+  read(box: Box): Promise<Tile | null>;
+}
+
+export interface ThreadContext {
+  readonly storeFolder: string;
+  /** What one task may allocate. */
+  readonly taskBytes: number;
+  /** Sent to the statement's counters after each task. */
+  readonly counters: Counters;
+  /** Throws if the job was cancelled or closed. Each read of a scan or a file calls it; so must other long loops. */
+  checkCancelled(): void;
+  /** The operator's tiles and surveys have the columns `wanted`, in that order. By default they have all. */
+  open(plan: Plan, wanted?: readonly number[]): Promise<Operator>;
+}

@@ -1,0 +1,49 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { DatabaseError } from '../../codecs/database-error.ts';
+import { limitHeap, mark, release } from '../../codecs/kernel-memory.ts';
+import { threadContext } from '../thread-context.ts';
+import type { JobKind, WorkerContext } from './job.ts';
+import { type Reply, type Request, toFailure, type WorkerOptions } from './messages.ts';
+
+type Task = Extract<Request, { kind: 'task' }>;
+type AnyKind = JobKind<unknown, unknown, unknown>;
+
+const options = workerData as WorkerOptions;
+const kinds = new Map<string, AnyKind>();
+const jobs = new Map<number, Promise<(input: unknown) => unknown>>();
+const counters = { total: 0, summarised: 0, decoded: 0 };
+let transfers: ArrayBuffer[] = [];
+
+async function startJob(job: number, module: string, setup: unknown): Promise<(input: unknown) => unknown> {
+  const kind = kinds.get(module) ?? ((await import(`../../${module}.js`)) as { job: AnyKind }).job;
+  kinds.set(module, kind);
+  const checkCancelled = (): void => {
+    if (Atomics.load(options.stopped, 0) === job) throw new DatabaseError('57014', 'the task was stopped');
+  };
+  const context: WorkerContext = {
+    ...threadContext(options, counters, checkCancelled),
+    transfer: (buffer) => void (transfers.includes(buffer) || transfers.push(buffer)),
+  };
+  return kind.start(setup, context);
+}
+
+async function runTask({ job, start, input }: Task): Promise<void> {
+  const marked = mark();
+  counters.summarised = counters.decoded = 0;
+  try {
+    if (start) jobs.set(job, startJob(job, start.module, start.setup));
+    const output = await (await jobs.get(job))?.(input);
+    parentPort?.postMessage({ counters, output } satisfies Reply, transfers);
+  } catch (error) {
+    parentPort?.postMessage({ counters, failure: toFailure(error) } satisfies Reply);
+  } finally {
+    transfers = [];
+    release(marked);
+  }
+}
+
+limitHeap(options.taskBytes);
+parentPort?.on('message', (request: Request) => {
+  if (request.kind === 'close') jobs.delete(request.job);
+  else void runTask(request);
+});
