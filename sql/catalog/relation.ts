@@ -34,7 +34,7 @@ export interface ViewRelation extends Named {
   /** As `pg_get_viewdef` prints it under the session's search path. */
   readonly definition: string;
   readonly columns: readonly string[];
-  /** The role whose rights the definition runs with, or null for a `security_invoker` view. */
+  /** The role whose rights the definition runs with, or null where those are the current role's. */
   readonly owner: number | null;
   readonly securityBarrier: boolean;
 }
