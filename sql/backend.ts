@@ -28,14 +28,23 @@ export interface QueryResult<Value> {
   readonly tag: string;
 }
 
+export interface StreamBatch {
+  readonly fields: readonly Field[];
+  /** Whole DataRow messages, with binary values. */
+  readonly bytes: Buffer;
+  readonly rows: number;
+}
+
 /**
  * The session's own host backend, for use between the client's messages. Everything runs under the client's role and
  * in its transaction, and disturbs none of its statements, portals or open batch. A failure is a `DatabaseError`, and
- * aborts the transaction.
+ * aborts the transaction. Calls that are made together share one round trip.
  */
 export interface Backend {
   query(sql: string, options?: QueryOptions): Promise<QueryResult<string>>;
   queryBinary(sql: string, options?: QueryOptions): Promise<QueryResult<Buffer>>;
+  /** Gives at least one batch, which may be empty. Other queries may run between batches. */
+  stream(sql: string, rowsPerBatch: number, options?: QueryOptions): AsyncIterable<StreamBatch>;
   /** A parameter type of 0 is inferred. */
   describe(sql: string, parameterTypes: readonly number[]): Promise<Description>;
 }
