@@ -1,0 +1,113 @@
+import type { Box } from '../../codecs/column.ts';
+import type { Executor, Run } from '../engine.ts';
+import type { Expression } from '../expression.ts';
+import type { Operator } from '../operator.ts';
+import type { Plan } from '../plan.ts';
+import type { Job } from '../pool/job.ts';
+import type { RowBatch, RowEncoding, RowRequest } from '../row-request.ts';
+import { cellsOf, wholeBox } from '../tiling/box.ts';
+import { LARGEST_TILE } from '../tiling/boxes.ts';
+import { BoxCutter, isCheapInOrder } from './box-cutter.ts';
+import { type RowOutput, type RowTask, job as rowJob, TASK_BYTES } from './row-job.ts';
+import type { PrintedColumn } from './row-printer.ts';
+
+/** The positions of a first task under a small limit, and without one. */
+const FEW_CELLS = 256;
+const FIRST_CELLS = 16_384;
+
+/** Labels stay out of the plan, so that each is printed once for a tile and not once for a row. */
+function splitColumns({ plan: input, columns }: RowRequest): { plan: Plan; columns: PrintedColumn[] } {
+  const expressions: Expression[] = [];
+  const printed = columns.map(({ expression, type, dictionary }): PrintedColumn => {
+    const source =
+      expression.kind === 'lookup' && expression.axes.length === 1 && expression.values.valid === null
+        ? { axis: expression.axes[0], labels: expression.values.values }
+        : expressions.push(expression) - 1;
+    return { type, dictionary, source };
+  });
+  const types = expressions.map((expression) => expression.type);
+  return { plan: { kind: 'project', input, expressions, shape: input.shape, columns: types }, columns: printed };
+}
+
+function firstRows({ bytes }: RowBatch, rows: number): RowBatch {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let end = 0;
+  for (let row = 0; row < rows; row++) end += 1 + view.getInt32(end + 1);
+  return { bytes: bytes.subarray(0, end), rows };
+}
+
+/**
+ * Tasks start small and alone, so that the first rows come at once and a reader who stops early has cost little. They
+ * then grow until each prints about half of `TASK_BYTES`, and run on all threads.
+ */
+async function* runTasks(
+  executor: Executor,
+  job: Job<RowTask, RowOutput>,
+  operator: Operator,
+  request: RowRequest,
+): AsyncGenerator<RowBatch> {
+  let skip = request.offset;
+  let most = request.limit ?? Infinity;
+  const largest = Math.ceil(executor.taskBytes / 8 / (8 + 12 * request.columns.length));
+  const ordered = request.order !== 'any' || isCheapInOrder(operator, largest);
+  const cutter = new BoxCutter(operator, [wholeBox(operator.shape)]);
+  const dropSkipped = (box: Box): boolean => {
+    const cells = operator.survey(box)?.exact?.cells ?? Infinity;
+    if (cells > skip) return false;
+    skip -= cells;
+    return true;
+  };
+
+  const queue: { readonly task: RowTask; readonly output: Promise<RowOutput> }[] = [];
+  const begin = (task: RowTask): (typeof queue)[number] => ({ task, output: job.run(task) });
+  let cells = Math.min(Math.max(most, FEW_CELLS), FIRST_CELLS);
+  let ahead = most === Infinity ? executor.threads : 1;
+  let slack = most === Infinity ? largest : cells;
+  while (most > 0) {
+    // A task must know how many rows to skip, so until the offset is reached they run one at a time.
+    while (queue.length < (skip > 0 ? 1 : ahead)) {
+      const cutting = { ordered, largest: Math.min(slack, largest) };
+      const box = cutter.next(cells, cutting, skip > 0 ? dropSkipped : undefined);
+      if (box === null) break;
+      queue.push(begin({ boxes: [box], cutting, skip, most }));
+    }
+    const next = queue.shift();
+    if (next === undefined) return;
+    const { batches, skipped, rest } = await next.output;
+    skip -= skipped;
+    let bytes = 0;
+    for (const batch of batches) {
+      if (most === 0) return;
+      bytes += batch.bytes.length;
+      const kept = batch.rows > most ? firstRows(batch, most) : batch;
+      most -= kept.rows;
+      yield kept;
+    }
+    if (rest.length > 0 && most > 0) queue.unshift(begin({ ...next.task, boxes: rest, skip, most }));
+    const positions = next.task.boxes.reduce((sum, box) => sum + cellsOf(box.size), 0);
+    const fitting = rest.length > 0 ? cells / 4 : (positions * TASK_BYTES) / 2 / bytes;
+    cells = Math.max(FEW_CELLS, Math.min(cells * 8, fitting, LARGEST_TILE));
+    slack *= 8;
+    ahead = Math.min(ahead + 1, positions * 4 > largest ? executor.threads + 1 : executor.threads * 2);
+  }
+}
+
+/** `Engine.rows`, for a request without sort keys. */
+export async function* streamRows(
+  executor: Executor,
+  request: RowRequest,
+  encoding: RowEncoding,
+  run: Run,
+): AsyncGenerator<RowBatch> {
+  if (request.limit === 0) return;
+  const { plan, columns } = splitColumns(request);
+  const prepared = await executor.prepare(plan, run);
+  let job: Job<RowTask, RowOutput> | undefined;
+  try {
+    job = executor.open(rowJob, { plan: prepared.plan, columns, encoding }, run);
+    yield* runTasks(executor, job, prepared.operator, request);
+  } finally {
+    job?.close();
+    prepared.release();
+  }
+}
