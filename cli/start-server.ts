@@ -1,0 +1,19 @@
+import { urlOf } from './server/endpoint.ts';
+import { launch } from './server/launch.ts';
+import type { ServerOptions } from './server/server-options.ts';
+
+export type { ServerOptions };
+
+export interface Server {
+  /** For any PostgreSQL client. It holds the password. */
+  readonly url: string;
+  readonly port: number;
+  /** Disconnects the clients, stops everything that was started, and frees the data folder. */
+  stop(): Promise<void>;
+}
+
+/** Runs an Orthant server in this process. It accepts connections once the promise resolves. */
+export async function startServer(options: ServerOptions = {}): Promise<Server> {
+  const { endpoint, stop } = await launch(options);
+  return { url: urlOf(endpoint), port: endpoint.port, stop };
+}

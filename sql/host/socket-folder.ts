@@ -1,0 +1,23 @@
+import { mkdtempSync, realpathSync } from 'node:fs';
+import { connect } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+/** A socket's whole path holds about 100 bytes, and PostgreSQL splits its list of folders at commas. */
+const USABLE = /^[\w./-]{1,60}$/;
+
+/** A new private folder with a short path. */
+export function makeSocketFolder(): string {
+  const preferred = realpathSync(tmpdir());
+  return mkdtempSync(join(USABLE.test(preferred) ? preferred : '/tmp', 'orthant-'));
+}
+
+export function isListening(path: string): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect({ path }, () => {
+      socket.destroy();
+      resolve(true);
+    });
+    socket.on('error', () => resolve(false));
+  });
+}
