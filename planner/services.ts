@@ -1,10 +1,12 @@
 import type { Engine } from '../engine/engine.ts';
 import type { Host } from '../sql/host/host.ts';
+import type { FileStore } from '../storage/file-store.ts';
 import type { FilePolicy } from './file-policy.ts';
 
 /** What all sessions of a server share. */
 export interface Services {
   readonly engine: Engine;
+  readonly store: FileStore;
   readonly host: Host;
   /** The key of the proofs that the catalog's write functions demand: `mda_private.instance.proof_secret`. */
   readonly proofSecret: Buffer;

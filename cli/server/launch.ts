@@ -1,11 +1,12 @@
 import { realpathSync, statSync } from 'node:fs';
 import { DatabaseError } from '../../codecs/database-error.ts';
-import type { Engine } from '../../engine/engine.ts';
+import { startEngine } from '../../engine/start-engine.ts';
 import { FilePolicy } from '../../planner/file-policy.ts';
 import type { Services } from '../../planner/services.ts';
+import { FolderStore } from '../../storage/folder-store.ts';
 import { listen } from '../../wire/listen.ts';
 import { Control } from './control.ts';
-import { openDataFolder } from './data-folder.ts';
+import { ensureMarker, openDataFolder } from './data-folder.ts';
 import { type Endpoint, reachableAddress } from './endpoint.ts';
 import { lockFolder } from './folder-lock.ts';
 import { openHost } from './open-host.ts';
@@ -49,14 +50,17 @@ async function startParts(
   const unlock = await lockFolder(folder.path, (socket) => control.accept(socket));
   undo.push(() => control.close(), unlock);
 
-  const { host, proofSecret, login } = await openHost(folder, options, log);
+  const marker = ensureMarker(folder.path);
+  const store = new FolderStore(folder.arrays);
+  const memoryBytes = (options.memory ?? DEFAULTS.memory) * 2 ** 20;
+  const engine = startEngine({ storeFolder: folder.arrays, threads: options.threads, memoryBytes });
+  undo.push(() => engine.close());
+  const { host, proofSecret, login } = await openHost(folder, marker, options, log);
   undo.push(() => host.stop());
-  const engine = undefined as unknown as Engine;
-  const services: Services = { engine, host, proofSecret, files: new FilePolicy(fileFolders, folder.path), log };
+  const services: Services = { engine, store, host, proofSecret, files: new FilePolicy(fileFolders, folder.path), log };
 
   const { host: address = DEFAULTS.host, port = DEFAULTS.port, tls } = options;
-  const link = { host: host.socketFolder, port: 1 };
-  const listener = await listen({ address, port, tls, host: host.login, link, services, log }).catch((error) => {
+  const listener = await listen({ services, host: address, port, tls }).catch((error) => {
     throw explainListenFailure(error, address, port);
   });
   undo.push(() => listener.close());

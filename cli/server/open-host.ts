@@ -5,7 +5,7 @@ import { FIRST_ROLE, setUpFirstRole } from '../../sql/host/first-role.ts';
 import type { Host } from '../../sql/host/host.ts';
 import { catalogFolderId, claimCatalog } from '../../sql/instance.ts';
 import { migrate } from '../../sql/migrate.ts';
-import { type DataFolder, ensureMarker, keptPassword, writeMarker } from './data-folder.ts';
+import { type DataFolder, keptPassword, type Marker, writeMarker } from './data-folder.ts';
 import type { ServerOptions } from './server-options.ts';
 
 export interface OpenHost {
@@ -18,10 +18,10 @@ export interface OpenHost {
 /** Starts the host, checks that its catalog and the folder belong together, and brings the catalog up to date. */
 export async function openHost(
   folder: DataFolder,
+  marker: Marker,
   options: ServerOptions,
   log: (message: string) => void,
 ): Promise<OpenHost> {
-  const marker = ensureMarker(folder.path);
   if (marker.host && !existsSync(folder.cluster)) throw mismatch(folder, `"${folder.cluster}" is missing.`);
   const host = await startEmbeddedHost(folder.cluster, log);
   try {

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { openAdminPool } from './admin-pool.ts';
 import { ADMIN_ROLE, DATABASE, prepareCluster } from './cluster.ts';
-import type { Host, HostLogin } from './host.ts';
+import type { Host } from './host.ts';
 import { createLauncher, giveToHost } from './launcher.ts';
 import { clearLeftover, markSocketFolder } from './leftover.ts';
 import { PORT, type Postmaster, type PostmasterOptions, SOCKET_NAME, startPostmaster } from './postmaster.ts';
@@ -20,7 +20,7 @@ export async function startEmbeddedHost(cluster: string, log: (message: string) 
     const password = await prepareCluster(cluster, launcher);
     markSocketFolder(socketFolder, cluster);
     const stopPostmaster = await supervise({ launcher, cluster, socketFolder, logFile: `${cluster}.log` }, log);
-    const login: HostLogin = {
+    const login = {
       host: socketFolder,
       port: PORT,
       user: ADMIN_ROLE,
@@ -35,7 +35,7 @@ export async function startEmbeddedHost(cluster: string, log: (message: string) 
       tls: null,
       database: DATABASE,
       adminRole: ADMIN_ROLE,
-      login,
+      adminPassword: password,
       admin,
       socketFolder,
       async stop() {

@@ -4,15 +4,6 @@ import type { Kysely } from 'kysely';
 /** Where the host listens, as `net.connect` takes it. */
 export type HostAddress = { readonly path: string } | { readonly host: string; readonly port: number };
 
-export interface HostLogin {
-  readonly host: string;
-  readonly port: number;
-  readonly ssl: false | ConnectionOptions;
-  readonly database: string;
-  readonly user: string;
-  readonly password?: string;
-}
-
 /** The PostgreSQL that keeps the catalog: the embedded one, or the user's own. */
 export interface Host {
   readonly embedded: boolean;
@@ -24,8 +15,7 @@ export interface Host {
   readonly database: string;
   /** The role that owns the catalog. No client may log in to the embedded host as it. */
   readonly adminRole: string;
-  /** How `pg` logs in as `adminRole`. A `host` that starts with a slash is a socket's folder. */
-  readonly login: HostLogin;
+  readonly adminPassword: string | undefined;
   /** A small pool under `adminRole`, whose search path is `pg_catalog` alone. */
   readonly admin: Kysely<unknown>;
   /**
