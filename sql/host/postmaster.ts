@@ -51,16 +51,19 @@ async function attempt({ launcher, cluster, socketFolder, logFile }: PostmasterO
   const flags = Object.entries(settings(socketFolder)).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
   const child = launcher.spawn('postgres', ['-D', cluster, ...flags], ['ignore', log, log]);
   closeSync(log);
+  const shutDown = (): boolean => child.kill('SIGINT');
+  process.on('exit', shutDown);
   let failure: string | undefined;
   const exited = new Promise<void>((resolve) => {
     const end = (reason: unknown): void => {
+      process.off('exit', shutDown);
       failure = reason instanceof Error ? reason.message : '';
       resolve();
     };
     child.on('error', end).on('exit', end);
   });
   const stop = (): Promise<void> => {
-    child.kill('SIGINT');
+    shutDown();
     return exited;
   };
   while (failure === undefined) {

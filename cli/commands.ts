@@ -1,0 +1,9 @@
+import type { Command } from './command.ts';
+
+/** In the order of the help. Each is loaded only when it is needed. */
+export const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command }>>> = {
+  serve: () => import('./commands/serve.ts'),
+  sql: () => import('./commands/sql.ts'),
+  import: () => import('./commands/import.ts'),
+  url: () => import('./commands/url.ts'),
+};
