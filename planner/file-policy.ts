@@ -23,11 +23,13 @@ export class FilePolicy {
   /**
    * Checks that the session's role may use files at all, and gives the check for one path, which need not exist.
    * That gives the absolute path with its symlinks resolved. Check a glob's fixed folder, then each match.
+   * `role` stands in for the session's, as the owner of a view does.
    */
-  async forSession(backend: Backend): Promise<(path: string) => Promise<string>> {
+  async forSession(backend: Backend, role: number | null = null): Promise<(path: string) => Promise<string>> {
     const { rows } = await backend.query(
-      `SELECT pg_catalog.pg_has_role('mda_files', 'USAGE'), pg_catalog.pg_backend_pid()`,
-      { prepare: true },
+      `SELECT coalesce(pg_catalog.pg_has_role($1::pg_catalog.oid, 'mda_files', 'USAGE'),
+        pg_catalog.pg_has_role('mda_files', 'USAGE')), pg_catalog.pg_backend_pid()`,
+      { parameters: [role === null ? null : String(role)], prepare: true },
     );
     if (rows[0][0] !== 't') {
       throw new DatabaseError('42501', 'permission denied to use files on the server', {
