@@ -1,0 +1,91 @@
+import { randomBytes } from 'node:crypto';
+import { DatabaseError } from '../../codecs/database-error.ts';
+import type { Fragment } from '../../planner/context.ts';
+import type { Backend } from '../../sql/backend.ts';
+import { quoteIdentifier } from '../../sql/quote.ts';
+import type { Channel } from '../channel.ts';
+import type { Report } from '../protocol/report.ts';
+import { Pull } from './pull.ts';
+
+/** The fragments that one session's backend may pull, by ticket, and the link that it pulls them over. */
+export class Offers {
+  private readonly pulls = new Map<string, Pull>();
+  private link: Channel | null = null;
+  private opening: Promise<unknown> | null = null;
+
+  constructor(private readonly backend: Backend) {}
+
+  get any(): boolean {
+    return this.pulls.size > 0;
+  }
+
+  /** Whether an open cursor would find its link unusable. */
+  get broken(): boolean {
+    return this.link === null && this.any;
+  }
+
+  async add(fragment: Fragment): Promise<{ ticket: string; sql: string }> {
+    if (!this.link) await this.repair();
+    const ticket = `t${randomBytes(16).toString('hex')}`;
+    this.pulls.set(ticket, new Pull(fragment));
+    return { ticket, sql: pullingSql(fragment, ticket) };
+  }
+
+  async repair(): Promise<void> {
+    this.opening ??= this.backend.query('SELECT mda_link.open()').finally(() => {
+      this.opening = null;
+    });
+    await this.opening;
+  }
+
+  attach(link: Channel): void {
+    this.link?.close();
+    this.link = link;
+    link.onEnd = () => {
+      if (this.link === link) this.link = null;
+    };
+  }
+
+  get(ticket: string): Pull {
+    const pull = this.pulls.get(ticket);
+    if (!pull) throw new DatabaseError('34000', 'this session has no such fragment');
+    return pull;
+  }
+
+  /** The host has raised an error. If it was waiting for rows, its end of the link is stuck in mid-command. */
+  interrupt(error: DatabaseError): void {
+    const waiting = [...this.pulls.values()].filter((pull) => pull.busy);
+    for (const pull of waiting) pull.stop();
+    if (waiting.length > 0 || error.code === '57014') this.link?.close();
+  }
+
+  withdraw(ticket: string): void {
+    this.pulls.get(ticket)?.stop();
+    this.pulls.delete(ticket);
+  }
+
+  withdrawAll(): void {
+    for (const ticket of this.pulls.keys()) this.withdraw(ticket);
+  }
+
+  close(): void {
+    this.withdrawAll();
+    this.link?.close();
+  }
+}
+
+/** See `sql/migrations/link.ts` for the two functions. */
+function pullingSql({ columns, estimatedRows }: Fragment, ticket: string): string {
+  const estimate = Math.min(Math.max(1, Math.round(estimatedRows) || 1), Number.MAX_SAFE_INTEGER);
+  const outputs = columns.map(({ name }, index) => `r.c${index} AS ${quoteIdentifier(name)}`);
+  const inputs = columns.length > 0 ? columns.map(({ type }, index) => `c${index} ${type}`) : ['c pg_catalog.bool'];
+  return (
+    `SELECT ${outputs.join(', ')} FROM (SELECT mda_link.batches(1, ${estimate}, 1, '${ticket}') AS n) b, ` +
+    `LATERAL mda_link.pull('mda_link', '${ticket}', b.n) AS r(${inputs.join(', ')})`
+  );
+}
+
+/** How an engine's error travelled through the host is of no use to the client. */
+export function withoutLinkContext(report: Report): Report {
+  return report.W && /mda_link|"batches"/.test(report.W) ? { ...report, W: undefined } : report;
+}

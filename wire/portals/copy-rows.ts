@@ -1,0 +1,33 @@
+import type { Action } from '../../planner/action.ts';
+import { COPY_DONE, copyData, copyResponse } from '../protocol/backend.ts';
+import { endOfFrames, HEADER_BYTES } from '../protocol/frame-reader.ts';
+import type { Session } from '../session.ts';
+
+/** The signature, no flags and no extension. */
+const BINARY_HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
+const BINARY_TRAILER = Buffer.from([0xff, 0xff]);
+
+/** COPY TO STDOUT of the engine's rows, in the messages that PostgreSQL would send. Gives the number of rows. */
+export async function copyRows(
+  { client, host }: Session,
+  action: Extract<Action, { kind: 'copyRows' }>,
+  signal: AbortSignal,
+): Promise<number> {
+  const binary = action.encoding.kind === 'copyBinary';
+  client.write(copyResponse('H', binary, action.columns));
+  if (action.header !== undefined) client.write(copyData(host.encoding.encode(action.header.replace(/\n?$/, '\n'))));
+  let count = 0;
+  for await (const { bytes, rows } of action.rows(action.encoding, signal)) {
+    if (binary && count === 0 && rows > 0) {
+      const end = endOfFrames(bytes, 1);
+      client.write(copyData(BINARY_HEADER, bytes.subarray(HEADER_BYTES, end)));
+      client.write(bytes.subarray(end));
+    } else client.write(bytes);
+    count += rows;
+    await client.drained(signal);
+    signal.throwIfAborted();
+  }
+  if (binary) client.write(count === 0 ? copyData(BINARY_HEADER, BINARY_TRAILER) : copyData(BINARY_TRAILER));
+  client.write(COPY_DONE);
+  return count;
+}

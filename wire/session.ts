@@ -1,0 +1,192 @@
+import type { DatabaseError } from '../codecs/database-error.ts';
+import type { Services } from '../planner/services.ts';
+import type { Statement } from '../sql/parse.ts';
+import { as } from '../sql/tree.ts';
+import { type Channel, ConnectionLost } from './channel.ts';
+import { HostConnection, type Receiver } from './host-connection.ts';
+import { Offers, withoutLinkContext } from './link/offers.ts';
+import type { Portal } from './portals/portal.ts';
+import { PreparedStatements } from './prepared-statements.ts';
+import { PreparedQueries, PrivateQueries, SCRATCH } from './private-queries.ts';
+import { readTag } from './protocol/backend.ts';
+import { close, parse, SYNC } from './protocol/frontend.ts';
+import { asDatabaseError, type Report, readReport, reportOf, writeReport } from './protocol/report.ts';
+import type { StatementRun } from './statement-run.ts';
+
+/** No statement starts so: parsing it fails the host's transaction, as an error of ours must. */
+const POISON = Buffer.from('"statement failed in Orthant"');
+
+/** What one client and its host backend have agreed on so far. The handlers of messages act on it. */
+export class Session {
+  readonly host: HostConnection;
+  readonly statements = new PreparedStatements();
+  readonly portals = new Map<string, Portal>();
+  readonly prepared: PreparedQueries;
+  readonly offers: Offers;
+  /** The runs of open cursors, by name. */
+  readonly cursors = new Map<string, StatementRun>();
+  /** The host's backend and its cancel key: the body of BackendKeyData. */
+  key: Buffer = Buffer.alloc(0);
+  /** False in a database that has no catalog, where everything passes through. */
+  hasArrays = true;
+  /** The statement that the planner or the engine is working on. */
+  running: StatementRun | null = null;
+  /** The client has been told of an error since the last ReadyForQuery. */
+  failed = false;
+  /** The transaction has failed, and only its end is accepted. */
+  aborted = false;
+  /** The client has a portal or work on the host that a Sync would end. */
+  batchOpen = false;
+  /** A simple Query is being run statement by statement. */
+  splitting = false;
+  /** A cancel request is on its way to the host, and must not hit the next statement. */
+  cancelling: Promise<void> | null = null;
+  private heldTag: Buffer | null = null;
+  private afterTransactionCallbacks: (() => void)[] = [];
+
+  constructor(
+    readonly client: Channel,
+    hostChannel: Channel,
+    readonly services: Services,
+    sealType: number,
+  ) {
+    this.prepared = new PreparedQueries(sealType);
+    this.host = new HostConnection(hostChannel, {
+      unasked: (frame) => this.sendNow(frame),
+      failed: (error) => this.offers.interrupt(error),
+      congestion: () => (client.congested ? client.drained() : null),
+      lost: (error) => this.terminate(error),
+    });
+    this.offers = new Offers(new PrivateQueries(this.host, this.prepared, null));
+  }
+
+  /** Passes the host's replies on as they are. */
+  readonly relay: Receiver = (type, frames) => {
+    if (type === 'C') this.complete(frames);
+    else if (type === 'Z') this.ready(frames);
+    else if (type === 'E' && this.offers.any) this.sendError(readReport(frames, this.host.encoding));
+    else if (type === 'E') this.sendErrorFrame(frames);
+    else if (type === 'N' || type === 'G') this.sendNow(frames);
+    else if (type !== 'n' || !this.splitting) this.client.write(frames);
+  };
+
+  /** Waits for all that came before. In a failed transaction the host gives the answer, and no lookup is made. */
+  async canPlan(): Promise<boolean> {
+    await this.host.succeeded();
+    return !this.aborted;
+  }
+
+  /** A reply of our own, in its place among the host's. */
+  reply(frame: Buffer): void {
+    this.host.after(() => this.relay(String.fromCharCode(frame[0]), frame));
+  }
+
+  sendNow(frame: Buffer): void {
+    this.client.write(frame);
+    this.client.flush();
+  }
+
+  sendError(report: Report): void {
+    this.sendErrorFrame(writeReport('E', withoutLinkContext(report), this.host.encoding));
+  }
+
+  /** Tells the client of an error, unless it knows of an earlier one, and fails the transaction. */
+  async fail(error: unknown): Promise<void> {
+    if (error instanceof ConnectionLost) throw error;
+    await this.host.settled();
+    if (!this.failed) this.sendError(reportOf(asDatabaseError(error, this.services.log), 'ERROR'));
+    this.host.send(close('S', SCRATCH));
+    this.host.send(parse(SCRATCH, POISON, []));
+  }
+
+  /** Ends the batch, and waits until the client has been told. */
+  async sync(): Promise<void> {
+    this.host.send(SYNC, this.relay);
+    await this.host.settled();
+  }
+
+  /** Ends the transaction that only our lookups began, which VACUUM and its like must not find open. */
+  endLookups(): void {
+    if (!this.prepared.unsynced || this.batchOpen) return;
+    this.prepared.unsynced = false;
+    this.host.send(SYNC);
+  }
+
+  /** Keeps up with what a statement that has completed did to prepared statements and cursors. */
+  noteEffects(statement: Statement | null | undefined): void {
+    const dropped = as(statement?.tree, 'DeallocateStmt')?.name;
+    if (dropped) this.statements.forget(this.host.encoding.encodeLossily(dropped).toString('latin1'));
+    const closed = as(statement?.tree, 'ClosePortalStmt')?.portalname;
+    if (closed) {
+      this.cursors.get(closed)?.release();
+      this.cursors.delete(closed);
+    }
+  }
+
+  setPortal(name: string, portal: Portal | null): void {
+    this.portals.get(name)?.close();
+    if (portal) this.portals.set(name, portal);
+    else this.portals.delete(name);
+  }
+
+  /** The tag of a split Query's statement waits, because the commit that follows the last one may still fail. */
+  releaseTag(): void {
+    if (this.heldTag) this.client.write(this.heldTag);
+    this.heldTag = null;
+  }
+
+  afterTransaction(callback: () => void): void {
+    this.afterTransactionCallbacks.push(callback);
+  }
+
+  endTransaction(): void {
+    for (const portal of this.portals.values()) portal.close();
+    this.portals.clear();
+    this.cursors.clear();
+    this.offers.withdrawAll();
+    for (const callback of this.afterTransactionCallbacks.splice(0)) {
+      try {
+        callback();
+      } catch (error) {
+        asDatabaseError(error, this.services.log);
+      }
+    }
+  }
+
+  /** Stops all work, tells the client why, and closes its connection. */
+  terminate(reason: DatabaseError): void {
+    this.running?.abort(reason);
+    if (!this.client.ended) this.client.write(writeReport('E', reportOf(reason, 'FATAL'), this.host.encoding));
+    this.client.close();
+  }
+
+  private sendErrorFrame(frame: Buffer): void {
+    this.failed = true;
+    this.heldTag = null;
+    this.sendNow(frame);
+  }
+
+  private complete(frame: Buffer): void {
+    const tag = readTag(frame);
+    if (tag === 'ROLLBACK') this.aborted = false;
+    else if (tag === 'COMMIT' || tag === 'PREPARE TRANSACTION') this.endTransaction();
+    else if (tag === 'DEALLOCATE ALL' || tag === 'DISCARD ALL') {
+      this.prepared.names.clear();
+      this.statements.forgetNamed();
+    }
+    if (this.splitting) this.heldTag = frame;
+    else this.client.write(frame);
+  }
+
+  private ready(frame: Buffer): void {
+    // A private query that nobody waited for has failed, and the host has dropped the client's messages behind it.
+    if (this.host.failure && !this.failed) this.sendError(reportOf(this.host.failure, 'ERROR'));
+    const status = String.fromCharCode(frame[5]);
+    this.releaseTag();
+    this.aborted = status === 'E';
+    this.failed = this.batchOpen = this.splitting = this.prepared.unsynced = false;
+    this.statements.endBatch();
+    this.sendNow(frame);
+    if (status === 'I') this.endTransaction();
+  }
+}

@@ -1,0 +1,86 @@
+import { DatabaseError } from '../codecs/database-error.ts';
+import type { Context } from '../planner/context.ts';
+import type { Statement } from '../sql/parse.ts';
+import { ConnectionLost } from './channel.ts';
+import { PrivateQueries } from './private-queries.ts';
+import { reportOf, writeReport } from './protocol/report.ts';
+import type { Session } from './session.ts';
+
+/** Work that is over by then never pays for reading `statement_timeout`. */
+const ASK_TIMEOUT_AFTER_MS = 5;
+const MILLISECONDS: Readonly<Record<string, number>> = { '': 1, ms: 1, s: 1e3, min: 6e4, h: 36e5, d: 864e5 };
+
+/** One statement, from its planning to its last row: its context, and what it holds. */
+export class StatementRun {
+  readonly context: Context;
+  readonly backend: PrivateQueries;
+  private readonly controller = new AbortController();
+  private readonly tickets: string[] = [];
+
+  constructor(
+    private readonly session: Session,
+    readonly statement: Statement,
+  ) {
+    const { signal } = this.controller;
+    this.backend = new PrivateQueries(session.host, session.prepared, statement, signal);
+    this.context = {
+      ...session.services,
+      backend: this.backend,
+      signal,
+      notice(message, hint) {
+        const report = reportOf(new DatabaseError('00000', message, { hint }), 'NOTICE');
+        session.sendNow(writeReport('N', report, session.host.encoding));
+      },
+      offer: async (fragment) => {
+        const { ticket, sql } = await session.offers.add(fragment);
+        this.tickets.push(ticket);
+        return sql;
+      },
+      afterTransaction: (callback) => session.afterTransaction(callback),
+    };
+  }
+
+  /** Does work that the host cannot see, so that a cancel request, the timeout and a lost client must stop it here. */
+  async watch<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { session } = this;
+    if (session.client.ended) throw new ConnectionLost();
+    const started = performance.now();
+    session.running = this;
+    let timer: NodeJS.Timeout | null = setTimeout(async () => {
+      const timeout = await this.statementTimeout();
+      if (timer === null || timeout === 0) return;
+      const expire = (): void => this.abort(new DatabaseError('57014', 'canceling statement due to statement timeout'));
+      timer = setTimeout(expire, Math.max(0, started + timeout - performance.now()));
+    }, ASK_TIMEOUT_AFTER_MS);
+    try {
+      return await work();
+    } catch (error) {
+      this.abort(error);
+      throw this.context.signal.reason;
+    } finally {
+      clearTimeout(timer);
+      timer = null;
+      session.running = null;
+    }
+  }
+
+  abort(reason: unknown): void {
+    this.controller.abort(reason);
+  }
+
+  /** The host will pull no more of this statement's fragments. */
+  release(): void {
+    for (const ticket of this.tickets.splice(0)) this.session.offers.withdraw(ticket);
+  }
+
+  private async statementTimeout(): Promise<number> {
+    try {
+      const { rows } = await this.backend.query('SHOW statement_timeout');
+      const [, count, unit] = /^(\d+)(\w*)$/.exec(rows[0][0] ?? '') ?? [];
+      return Number(count) * MILLISECONDS[unit] || 0;
+    } catch (error) {
+      this.abort(error);
+      return 0;
+    }
+  }
+}
