@@ -16,6 +16,8 @@ export interface CommandResult {
   readonly tag: string;
   /** A query for the host that gives the command's rows, as for `RETURNING` or `EXPLAIN`. */
   readonly rowsSql?: string;
+  /** A statement that the host runs once the command's transaction is committed. Never in a transaction block. */
+  readonly thenSql?: string;
 }
 
 /** What the wire does with one statement. The parameters are already inside. */

@@ -14,6 +14,8 @@ export interface Context extends Services {
   readonly backend: Backend;
   /** Aborted by a cancel request, `statement_timeout` or a lost connection, with a `DatabaseError` as the reason. */
   readonly signal: AbortSignal;
+  /** Whether the statement shares its transaction with others, so that PostgreSQL would refuse VACUUM. */
+  readonly inTransactionBlock: boolean;
   notice(message: string, hint?: string): void;
   /**
    * Makes a fragment available to this session's backend until the transaction ends. Gives a SELECT that pulls its

@@ -10,7 +10,7 @@ import { PreparedStatements } from './prepared-statements.ts';
 import { PreparedQueries, PrivateQueries, SCRATCH } from './private-queries.ts';
 import { readTag } from './protocol/backend.ts';
 import { close, parse, SYNC } from './protocol/frontend.ts';
-import { asDatabaseError, type Report, readReport, reportOf, writeReport } from './protocol/report.ts';
+import { asDatabaseError, type Report, ReportedError, readReport, reportOf, writeReport } from './protocol/report.ts';
 import type { StatementRun } from './statement-run.ts';
 
 /** No statement starts so: parsing it fails the host's transaction, as an error of ours must. */
@@ -33,6 +33,8 @@ export class Session {
   running: StatementRun | null = null;
   /** The client has been told of an error since the last ReadyForQuery. */
   failed = false;
+  /** The last ReadyForQuery told of an open transaction. */
+  inTransaction = false;
   /** The transaction has failed, and only its end is accepted. */
   aborted = false;
   /** The client has a portal or work on the host that a Sync would end. */
@@ -112,6 +114,17 @@ export class Session {
     this.host.send(SYNC);
   }
 
+  /** Commits the implicit transaction in mid-batch. */
+  async commit(): Promise<void> {
+    let failure: Report | null = null;
+    this.host.send(SYNC, (type, frame) => {
+      if (type === 'E') failure = readReport(frame, this.host.encoding);
+    });
+    await this.host.succeeded();
+    if (failure) throw new ReportedError(failure);
+    this.endTransaction();
+  }
+
   /** Keeps up with what a statement that has completed did to prepared statements and cursors. */
   noteEffects(statement: Statement | null | undefined): void {
     const dropped = as(statement?.tree, 'DeallocateStmt')?.name;
@@ -183,6 +196,7 @@ export class Session {
     if (this.host.failure && !this.failed) this.sendError(reportOf(this.host.failure, 'ERROR'));
     const status = String.fromCharCode(frame[5]);
     this.releaseTag();
+    this.inTransaction = status !== 'I';
     this.aborted = status === 'E';
     this.failed = this.batchOpen = this.splitting = this.prepared.unsynced = false;
     this.statements.endBatch();

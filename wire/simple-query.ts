@@ -64,6 +64,7 @@ async function runEach(session: Session, statements: readonly Statement[], ascii
   const { host } = session;
   const backend = new PrivateQueries(host, session.prepared, null);
   let atStart = true;
+  session.batchOpen = true;
   for (const statement of statements) {
     await host.succeeded();
     session.releaseTag();

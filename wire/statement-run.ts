@@ -27,6 +27,7 @@ export class StatementRun {
       ...session.services,
       backend: this.backend,
       signal,
+      inTransactionBlock: session.inTransaction || session.batchOpen,
       notice(message, hint) {
         const report = reportOf(new DatabaseError('00000', message, { hint }), 'NOTICE');
         session.sendNow(writeReport('N', report, session.host.encoding));

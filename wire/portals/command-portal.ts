@@ -31,8 +31,10 @@ export class CommandPortal implements Portal {
     if (this.started) throw new DatabaseError('55000', `portal "${binding.name}" cannot be run`);
     this.started = session.batchOpen = true;
     run.backend.onNotice = (frame) => session.sendNow(frame);
-    const { tag, rowsSql: sql } = await run.watch(() => this.action.run(copyClient(session, run.context.signal)));
+    const { tag, rowsSql, thenSql } = await run.watch(() => this.action.run(copyClient(session, run.context.signal)));
     await session.host.succeeded();
+    if (thenSql !== undefined) await session.commit();
+    const sql = thenSql ?? rowsSql;
     if (sql === undefined) {
       run.release();
       session.reply(commandComplete(tag));
