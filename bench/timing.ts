@@ -1,0 +1,47 @@
+export interface Sample<Answer> {
+  readonly milliseconds: number;
+  readonly answer: Answer;
+}
+
+export interface Timing<Answer = unknown> {
+  /** The first run, in milliseconds. */
+  readonly cold: number;
+  /** The median of the runs after it. */
+  readonly warm: number;
+  /** From the last run. */
+  readonly answer: Answer;
+}
+
+const BUDGET = 1000;
+const FEWEST_RUNS = 3;
+const MOST_RUNS = 300;
+/** Warming up makes no difference to a run this long, so it is not repeated. */
+const LONG_RUN = 2500;
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+export async function timeOnce<Answer>(work: () => Answer | Promise<Answer>): Promise<Sample<Answer>> {
+  const start = performance.now();
+  const answer = await work();
+  return { milliseconds: performance.now() - start, answer };
+}
+
+/** Repeats work that holds its own stopwatch. */
+export async function repeat<Answer>(run: () => Promise<Sample<Answer>>): Promise<Timing<Answer>> {
+  let last = await run();
+  const cold = last.milliseconds;
+  const times: number[] = [];
+  const start = performance.now();
+  while (cold < LONG_RUN && times.length < MOST_RUNS) {
+    last = await run();
+    times.push(last.milliseconds);
+    if (times.length >= FEWEST_RUNS && performance.now() - start > BUDGET) break;
+  }
+  return { cold, warm: times.length > 0 ? median(times) : cold, answer: last.answer };
+}
+
+export function time<Answer>(work: () => Answer | Promise<Answer>): Promise<Timing<Answer>> {
+  return repeat(() => timeOnce(work));
+}
