@@ -1,7 +1,7 @@
 import type { Box } from '../../codecs/column.ts';
 import type { Operator } from '../operator.ts';
 import { cellsOf } from '../tiling/box.ts';
-import { halve, halveForTile } from '../tiling/boxes.ts';
+import { halve, halveForTile, TILE_CELLS } from '../tiling/boxes.ts';
 import { ANYWHERE, usualStep } from '../tiling/grid.ts';
 
 export interface Cutting {
@@ -48,17 +48,17 @@ export class BoxCutter {
     return null;
   }
 
+  /** Within a tile every cut keeps row-major order, so the rows' order does not depend on the sizes asked for. */
   private halve(box: Box, { ordered, largest }: Cutting): [Box, Box] | null {
     const { operator } = this;
+    const cells = cellsOf(box.size);
     const axis = box.size.findIndex((size) => size > 1);
-    const halves = ordered
-      ? (halve(box, operator.coarse, axis) ?? halve(box, operator.fine, axis))
-      : halveForTile(operator, box);
-    if (halves || cellsOf(box.size) <= largest) return halves;
-    return halve(
-      box,
-      box.size.map(() => ANYWHERE),
-      axis,
-    );
+    const halves =
+      ordered || cells <= TILE_CELLS
+        ? (halve(box, operator.coarse, axis) ?? halve(box, operator.fine, axis))
+        : halveForTile(operator, box);
+    if (halves || cells <= largest) return halves;
+    const anywhere = box.size.map(() => ANYWHERE);
+    return halve(box, anywhere, axis);
   }
 }
