@@ -32,9 +32,8 @@ export class Channel {
     this.listen();
   }
 
-  /** Goes on over TLS. Bytes that came before the handshake could be anyone's. */
+  /** Goes on over TLS. */
   encrypt(wrap: (socket: Socket) => Socket): void {
-    if (this.frames.size > 0) throw new DatabaseError('08P01', 'received unencrypted data after SSL request');
     this.flush();
     this.socket = wrap(this.socket.off('data', this.onData));
     this.listen();

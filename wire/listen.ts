@@ -3,11 +3,9 @@ import { DatabaseError } from '../codecs/database-error.ts';
 import type { Services } from '../planner/services.ts';
 import { readSealType } from '../sql/link.ts';
 import { Acceptor, type Serve } from './acceptor.ts';
-import { openEndpoint } from './link/endpoint.ts';
-import { keyOf } from './prepared-statements.ts';
+import { type LinkOptions, openEndpoint } from './link/endpoint.ts';
 import { Sessions } from './sessions.ts';
 import { authenticate } from './startup/authenticate.ts';
-import { connectHost } from './startup/connect-host.ts';
 import { readStartup } from './startup/read-startup.ts';
 
 export interface ListenOptions {
@@ -17,6 +15,8 @@ export interface ListenOptions {
   readonly port: number;
   /** PEM text. */
   readonly tls?: { readonly cert: string | Buffer; readonly key: string | Buffer };
+  /** Where an outside host reaches this machine. Default: the address from which we reach it, and a free port. */
+  readonly link?: LinkOptions;
   /** How long a connection may take to log in. */
   readonly startupTimeoutMs?: number;
 }
@@ -33,7 +33,7 @@ export async function listen(options: ListenOptions): Promise<Listener> {
   const secureContext = options.tls ? createSecureContext(options.tls) : null;
   const sessions = new Sessions(services, await readSealType(services.host.admin));
   const clients = new Acceptor(serveClient(sessions, secureContext), services.log, options.startupTimeoutMs);
-  const endpoint = await openEndpoint(sessions);
+  const endpoint = await openEndpoint(sessions, secureContext, options.link);
   const close = async (): Promise<void> => {
     sessions.shutDown();
     await Promise.all([clients.close(), endpoint.close()]);
@@ -47,34 +47,19 @@ export async function listen(options: ListenOptions): Promise<Listener> {
   return { port: clients.port, close };
 }
 
-/** A name as a start-up packet's reader gives it. */
-const asSent = (name: string): string => Buffer.from(name).toString('latin1');
-
 function serveClient(sessions: Sessions, secureContext: SecureContext | null): Serve {
-  const { host } = sessions.services;
+  const { services } = sessions;
   return async (client, loggedIn) => {
     const startup = await readStartup(client, secureContext);
     if (startup.kind === 'cancel') return sessions.cancel(startup.key);
-    const { parameters } = startup;
-    const user = keyOf(parameters.get('user') ?? '');
-    if (host.embedded && user === asSent(host.adminRole)) {
-      throw new DatabaseError('28000', `role "${host.adminRole}" is not permitted to log in`);
+    if (services.host.embedded && startup.user === services.host.adminRole) {
+      throw new DatabaseError('28000', `role "${startup.user}" is not permitted to log in`);
     }
-    if (!/^(|false|off|no|0)$/i.test(parameters.get('replication') ?? '')) {
+    if (!/^(false|off|no|0)$/i.test(startup.parameters.get('replication') ?? 'off')) {
       throw new DatabaseError('0A000', 'Orthant does not accept replication connections');
     }
-    const backend = await connectHost(host);
-    try {
-      client.onEnd = () => backend.close();
-      backend.write(startup.packet);
-      backend.flush();
-      await authenticate(client, backend);
-      await sessions.run(client, backend, (session) => {
-        loggedIn();
-        session.hasArrays = keyOf(parameters.get('database') || user) === asSent(host.database);
-      });
-    } finally {
-      backend.close();
-    }
+    const host = await authenticate(client, startup, services);
+    loggedIn();
+    await sessions.run(client, host, { hasArrays: startup.database === services.host.database });
   };
 }

@@ -13,7 +13,7 @@ export function readSql(session: Session, sql: Buffer): Statement[] | null {
     });
   }
   const { encoding, settings } = session.host;
-  if (!session.hasArrays || (settings.get('standard_conforming_strings') === 'off' && sql.includes(BACKSLASH))) {
+  if (!session.kind.hasArrays || (settings.get('standard_conforming_strings') === 'off' && sql.includes(BACKSLASH))) {
     return null;
   }
   const text = encoding.decodeExactly(sql);

@@ -70,7 +70,7 @@ async function handle(session: Session, frame: Buffer): Promise<void> {
   if (session.cancelling) await session.cancelling;
   try {
     if (session.offers.broken && !session.aborted && !session.batchOpen && type !== 'S') await session.offers.repair();
-    await handler(session, frame);
+    await handler(session, session.kind.translate ? await session.kind.translate(session, frame) : frame);
   } catch (error) {
     await session.fail(error);
     if (type === 'Q') await session.sync();

@@ -16,6 +16,13 @@ import type { StatementRun } from './statement-run.ts';
 /** No statement starts so: parsing it fails the host's transaction, as an error of ours must. */
 const POISON = Buffer.from('"statement failed in Orthant"');
 
+export interface SessionKind {
+  /** False in a database that has no catalog, where everything passes through. */
+  readonly hasArrays: boolean;
+  /** Gives the message that is to be handled in place of the client's. */
+  readonly translate?: (session: Session, frame: Buffer) => Promise<Buffer>;
+}
+
 /** What one client and its host backend have agreed on so far. The handlers of messages act on it. */
 export class Session {
   readonly host: HostConnection;
@@ -27,8 +34,6 @@ export class Session {
   readonly cursors = new Map<string, StatementRun>();
   /** The host's backend and its cancel key: the body of BackendKeyData. */
   key: Buffer = Buffer.alloc(0);
-  /** False in a database that has no catalog, where everything passes through. */
-  hasArrays = true;
   /** The statement that the planner or the engine is working on. */
   running: StatementRun | null = null;
   /** The client has been told of an error since the last ReadyForQuery. */
@@ -51,10 +56,15 @@ export class Session {
     hostChannel: Channel,
     readonly services: Services,
     sealType: number,
+    readonly kind: SessionKind,
   ) {
     this.prepared = new PreparedQueries(sealType);
     this.host = new HostConnection(hostChannel, {
-      unasked: (frame) => this.sendNow(frame),
+      unasked: (frame) => {
+        // The host reports settings and notifications only once the commit is behind it.
+        this.releaseTag();
+        this.sendNow(frame);
+      },
       failed: (error) => this.offers.interrupt(error),
       congestion: () => (client.congested ? client.drained() : null),
       lost: (error) => this.terminate(error),

@@ -7,7 +7,7 @@ import { AUTHENTICATION, authentication } from './protocol/backend.ts';
 import { HEADER_BYTES, typeOf } from './protocol/frame-reader.ts';
 import { ReportedError, readReport } from './protocol/report.ts';
 import { serveSession } from './serve-session.ts';
-import { Session } from './session.ts';
+import { Session, type SessionKind } from './session.ts';
 import { cancel, sendCancel } from './startup/cancel.ts';
 
 /** The sessions of one server. */
@@ -21,9 +21,12 @@ export class Sessions {
   ) {}
 
   /** Takes over two connections once the host has accepted the login, and returns when the session is over. */
-  async run(client: Channel, host: Channel, configure: (session: Session) => void): Promise<void> {
-    const greeting = await readGreeting(host);
-    const session = new Session(client, host, this.services, this.sealType);
+  async run(client: Channel, host: Channel, kind: SessionKind): Promise<void> {
+    const greeting = await readGreeting(host).catch((error: unknown) => {
+      host.close();
+      throw error;
+    });
+    const session = new Session(client, host, this.services, this.sealType, kind);
     client.write(authentication(AUTHENTICATION.ok));
     for (const frame of greeting) {
       if (typeOf(frame) === 'S') session.host.noteSetting(frame);
@@ -31,7 +34,6 @@ export class Sessions {
       client.write(frame);
     }
     client.flush();
-    configure(session);
     const backend = session.key.readInt32BE();
     this.byBackend.set(backend, session);
     try {

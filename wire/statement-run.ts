@@ -19,7 +19,7 @@ export class StatementRun {
 
   constructor(
     private readonly session: Session,
-    readonly statement: Statement,
+    readonly statement: Statement | null,
   ) {
     const { signal } = this.controller;
     this.backend = new PrivateQueries(session.host, session.prepared, statement, signal);

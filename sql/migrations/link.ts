@@ -50,7 +50,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
 
     CREATE EXTENSION IF NOT EXISTS postgres_fdw SCHEMA mda_private;
     CREATE SERVER mda_engine FOREIGN DATA WRAPPER postgres_fdw OPTIONS (
-      host '', port '1', dbname 'children', sslmode 'disable', gssencmode 'disable', application_name '%p',
+      host '', port '1', dbname 'children', sslmode 'prefer', gssencmode 'disable', application_name '%p',
       fetch_size '10000', updatable 'false', truncatable 'false'
     );
     CREATE USER MAPPING FOR PUBLIC SERVER mda_engine OPTIONS (user 'children', password '');
@@ -59,7 +59,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
     BEGIN
       UPDATE mda_private.link SET connection = format(
-        'host=''%s'' port=%s password=%s dbname=fragments sslmode=disable gssencmode=disable connect_timeout=10',
+        'host=''%s'' port=%s password=%s dbname=fragments sslmode=prefer gssencmode=disable connect_timeout=10',
         regexp_replace(host, E'([\\\\\\\\''])', E'\\\\\\\\\\\\1', 'g'), port, password);
       EXECUTE format('ALTER SERVER mda_engine OPTIONS (SET host %L, SET port %L)', host, port);
       EXECUTE format('ALTER USER MAPPING FOR PUBLIC SERVER mda_engine OPTIONS (SET password %L)', password);

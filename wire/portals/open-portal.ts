@@ -80,12 +80,7 @@ function enginePortal(
 
 /** SQL can fetch from a named portal, and savepoints end it, so it has to be the host's. */
 async function throughHost(run: StatementRun, { fields, rows }: Extract<Action, { kind: 'rows' }>): Promise<Action> {
-  const columns = fields.map((field, index) => ({ name: `c${index}`, type: TYPE_NAMES[field.typeOid] ?? 'text' }));
-  if (fields.some((field) => !(field.typeOid in TYPE_NAMES))) {
-    const sql = 'SELECT pg_catalog.format_type(t, NULL) FROM pg_catalog.unnest($1::pg_catalog.oid[]) t';
-    const names = await run.backend.query(sql, { parameters: [`{${fields.map((field) => field.typeOid)}}`] });
-    for (const [index, column] of columns.entries()) column.type = names.rows[index][0] as string;
-  }
+  const columns = fields.map(({ name, typeOid }) => ({ name, type: `pg_catalog.${TYPE_NAMES[typeOid]}` }));
   return { kind: 'host', fields, sql: await run.context.offer({ columns, estimatedRows: 1, rows }) };
 }
 
