@@ -108,7 +108,7 @@ export class PrivateQueries implements Backend {
     this.host.send(close('P', SCRATCH));
     await this.finish(replies);
     if (sealed && replies.parameterTypes.at(-1) !== this.prepared.sealType) {
-      this.prepared.names.delete(sql);
+      this.prepared.names.clear();
       throw new DatabaseError('42501', "one of Orthant's prepared statements has been replaced");
     }
     const rows: (Value | null)[][] = [];

@@ -95,7 +95,7 @@ describeWithTools(['openssl', 'psql'], 'a listener with TLS and little patience'
   let certificate: Awaited<ReturnType<typeof makeCertificate>>;
   beforeAll(async () => {
     certificate = await makeCertificate(server.filesFolder);
-    const { services } = server;
+    const services = { ...server.services, host: { ...server.services.host, socketFolder: server.filesFolder } };
     listener = await listen({ services, host: '127.0.0.1', port: 0, tls: certificate, startupTimeoutMs: 3000 });
   });
   afterAll(() => listener.close());
