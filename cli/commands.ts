@@ -6,4 +6,5 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command 
   sql: () => import('./commands/sql.ts'),
   import: () => import('./commands/import.ts'),
   url: () => import('./commands/url.ts'),
+  uninstall: () => import('./commands/uninstall.ts'),
 };

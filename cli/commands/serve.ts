@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { networkInterfaces } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createSecureContext } from 'node:tls';
 import { DatabaseError } from '../../codecs/database-error.ts';
@@ -26,11 +27,14 @@ export const command: Command = {
     memory: { value: 'MB', help: `The engine's working memory (default: ${DEFAULTS.memory})` },
     'tls-cert': { value: 'FILE', help: 'A PEM certificate, to offer TLS' },
     'tls-key': { value: 'FILE', help: "The certificate's private key" },
+    postgres: { value: 'URL', help: 'Use your own PostgreSQL as the host, in place of the embedded one' },
+    link: { value: 'HOST:PORT', help: 'With --postgres: where that PostgreSQL reaches this machine, if behind NAT' },
   },
   examples: [
     'orthant serve --demo',
     'orthant serve temperature.nc elevation.tif',
     'ORTHANT_PASSWORD=... orthant serve --host 0.0.0.0 --tls-cert cert.pem --tls-key key.pem --files /srv/grids',
+    'orthant serve --postgres postgresql://postgres@localhost/gis',
   ],
   async run(invocation) {
     const { operands, flags, signal } = invocation;
@@ -42,7 +46,7 @@ export const command: Command = {
       if (operands.length > 0 || flags.has('demo'))
         await withSession(invocation, (session) => fill(session, invocation));
       signal.throwIfAborted();
-      announce(server.endpoint, invocation);
+      announce(server.endpoint, server.services.host.embedded, invocation);
       await aborted(signal);
     } finally {
       await server.stop();
@@ -60,8 +64,18 @@ function serverOptions({ flags, data }: Invocation): ServerOptions {
     memory: flags.integer('memory', 16, 1 << 20),
     tls: readCertificate(flags.text('tls-cert'), flags.text('tls-key')),
     password: process.env.ORTHANT_PASSWORD,
+    postgres: flags.text('postgres'),
+    link: readLink(flags.text('link')),
     log: (line) => say(`orthant: ${line}`),
   };
+}
+
+function readLink(text: string | undefined): ServerOptions['link'] {
+  if (text === undefined) return undefined;
+  const [, host, port] = /^\[?(.+?)\]?:(\d{1,5})$/.exec(text) ?? [];
+  if (host === undefined) throw new UsageError(`--link takes HOST:PORT, not "${text}"`);
+  const own = Object.values(networkInterfaces()).some((list) => list?.some(({ address }) => address === host));
+  return { host, port: Number(port), bind: own ? host : '0.0.0.0' };
 }
 
 function readCertificate(certFile: string | undefined, keyFile: string | undefined): ServerOptions['tls'] {
@@ -89,8 +103,8 @@ async function fill(session: Session, { operands, flags }: Invocation): Promise<
 }
 
 /** The password is shown only on a terminal, so that it stays out of logs. */
-function announce(endpoint: Endpoint, { flags, data }: Invocation): void {
-  const supplied = Boolean(process.env.ORTHANT_PASSWORD);
+function announce(endpoint: Endpoint, embedded: boolean, { flags, data }: Invocation): void {
+  const supplied = Boolean(process.env.ORTHANT_PASSWORD) || !embedded;
   const bare = urlOf({ ...endpoint, password: '' });
   console.log(`ready: ${process.stdout.isTTY && !supplied ? urlOf(endpoint) : bare}`);
   const folder = resolve(data);

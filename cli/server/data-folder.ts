@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { DatabaseError } from '../../codecs/database-error.ts';
 
 export const FORMAT = 1;
+export const EMBEDDED = 'embedded';
 const MARKER = 'orthant.json';
 
 export interface Marker {
@@ -70,6 +71,10 @@ function parseMarker(text: string): Partial<Marker> {
   } catch {
     return {};
   }
+}
+
+export function outsideHostOf(marker: Marker | null): string | undefined {
+  return marker?.host === EMBEDDED ? undefined : marker?.host;
 }
 
 /** The caller holds the folder's lock. */

@@ -3,9 +3,11 @@ import { DatabaseError } from '../../codecs/database-error.ts';
 import { startEmbeddedHost } from '../../sql/host/embedded-host.ts';
 import { FIRST_ROLE, setUpFirstRole } from '../../sql/host/first-role.ts';
 import type { Host } from '../../sql/host/host.ts';
+import { attachOutsideHost } from '../../sql/host/outside-host.ts';
+import { withoutPassword } from '../../sql/host/postgres-url.ts';
 import { catalogFolderId, claimCatalog } from '../../sql/instance.ts';
 import { migrate } from '../../sql/migrate.ts';
-import { type DataFolder, keptPassword, type Marker, writeMarker } from './data-folder.ts';
+import { type DataFolder, EMBEDDED, keptPassword, type Marker, outsideHostOf, writeMarker } from './data-folder.ts';
 import type { ServerOptions } from './server-options.ts';
 
 export interface OpenHost {
@@ -22,8 +24,12 @@ export async function openHost(
   options: ServerOptions,
   log: (message: string) => void,
 ): Promise<OpenHost> {
-  if (marker.host && !existsSync(folder.cluster)) throw mismatch(folder, `"${folder.cluster}" is missing.`);
-  const host = await startEmbeddedHost(folder.cluster, log);
+  const url = options.postgres ?? outsideHostOf(marker);
+  if (marker.host === EMBEDDED && url) throw mismatch(folder, 'The folder has its own embedded PostgreSQL.');
+  if (marker.host === EMBEDDED && !existsSync(folder.cluster))
+    throw mismatch(folder, `"${folder.cluster}" is missing.`);
+  const ownPassword = (): string => options.password || keptPassword(folder.path);
+  const host = url ? await attachOutsideHost(url, ownPassword) : await startEmbeddedHost(folder.cluster, log);
   try {
     // Clean-up removes the files that the catalog does not name, so the wrong catalog would lose every array.
     const id = await catalogFolderId(host.admin);
@@ -32,8 +38,10 @@ export async function openHost(
     if (id !== null && id !== marker.id) throw mismatch(folder, 'The catalog was made with another data folder.');
     await migrate(host.admin);
     const proofSecret = await claimCatalog(host.admin, marker.id);
-    if (!marker.host) writeMarker(folder.path, { ...marker, host: 'embedded' });
-    const password = options.password || keptPassword(folder.path);
+    const name = url ? withoutPassword(url) : EMBEDDED;
+    if (marker.host !== name) writeMarker(folder.path, { ...marker, host: name });
+    if (url) return { host, proofSecret, login: { user: host.adminRole, password: host.adminPassword } };
+    const password = ownPassword();
     await setUpFirstRole(host.admin, password);
     return { host, proofSecret, login: { user: FIRST_ROLE, password } };
   } catch (error) {

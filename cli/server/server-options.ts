@@ -15,6 +15,10 @@ export interface ServerOptions {
   readonly tls?: { readonly cert: string; readonly key: string };
   /** The password of the role `orthant`. Default: one that is made once and kept in the data folder. */
   readonly password?: string;
+  /** The URL of your own PostgreSQL, to use as the host in place of the embedded one. Its role is a superuser. */
+  readonly postgres?: string;
+  /** Where that PostgreSQL reaches this server for rows. Default: the address that we reach it from, and a free port. */
+  readonly link?: { readonly host?: string; readonly port?: number; readonly bind?: string };
   /** Takes the server's log, a line at a time. Default: standard error. */
   readonly log?: (message: string) => void;
 }

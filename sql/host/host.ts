@@ -15,7 +15,8 @@ export interface Host {
   readonly database: string;
   /** The role that owns the catalog. No client may log in to the embedded host as it. */
   readonly adminRole: string;
-  readonly adminPassword: string | undefined;
+  /** Where an outside host trusts `adminRole`, this is what a client must know to log in as that role. */
+  readonly adminPassword: string;
   /** A small pool under `adminRole`, whose search path is `pg_catalog` alone. */
   readonly admin: Kysely<unknown>;
   /**

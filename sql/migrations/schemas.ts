@@ -20,6 +20,8 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     DO $$ BEGIN
       IF to_regrole('mda_files') IS NULL THEN CREATE ROLE mda_files; END IF;
     END $$;
+    -- This also keeps the role from being dropped while any database needs it.
+    GRANT USAGE ON SCHEMA mda TO mda_files;
   `.execute(db);
   await sql`INSERT INTO mda_private.instance (proof_secret) VALUES (${randomBytes(32)})`.execute(db);
 }

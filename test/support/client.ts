@@ -41,6 +41,12 @@ export class TestClient extends pg.Client {
   }
 }
 
+/** The rows of one statement, on a connection of its own. */
+export async function rowsAt(url: string, text: string) {
+  const client = await TestClient.open(url);
+  return client.rows(text).finally(() => client.end());
+}
+
 function last<T>(results: T): T {
   return Array.isArray(results) ? results.at(-1) : results;
 }

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
 import { projectPath } from './project.ts';
 import { type RunOptions, run } from './tools.ts';
 
@@ -61,4 +62,21 @@ export async function serve(data: string, args: string[] = [], options: RunOptio
 /** The process id of the embedded PostgreSQL that runs on a data folder. */
 export function hostPid(data: string) {
   return Number(readFileSync(join(data, 'host/postmaster.pid'), 'utf8').split('\n')[0]);
+}
+
+/** A zombie, which nothing reaps in some containers, does not count. */
+export function isRunning(pid: number) {
+  try {
+    process.kill(pid, 0);
+    return process.platform !== 'linux' || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
+}
+
+/** Inside a test: `serve`, stopped when the test ends. */
+export async function serveForTest(...args: Parameters<typeof serve>) {
+  const server = await serve(...args);
+  onTestFinished(async () => void (await server.stop()));
+  return server;
 }
