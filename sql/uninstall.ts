@@ -1,5 +1,6 @@
 import type pg from 'pg';
 import { DatabaseError } from '../codecs/database-error.ts';
+import { SERVER_PREFIX } from './sharded-table.ts';
 
 /** Every schema that the migrations make. */
 export const OWN_SCHEMAS = ['mda', 'mda_catalog', 'mda_link', 'mda_private'];
@@ -9,6 +10,7 @@ const DEPENDENTS = `
   WITH RECURSIVE doomed(class, object) AS (
     SELECT 'pg_namespace'::regclass::oid, oid FROM pg_namespace WHERE nspname = ANY ($1)
     UNION SELECT 'pg_am'::regclass, oid FROM pg_am WHERE amname = 'mdarray'
+    UNION SELECT 'pg_foreign_server'::regclass, oid FROM pg_foreign_server WHERE starts_with(srvname, '${SERVER_PREFIX}')
     UNION
     SELECT coalesce(owner.refclassid, d.classid), coalesce(owner.refobjid, d.objid)
     FROM doomed JOIN pg_depend d ON (d.refclassid, d.refobjid) = (class, object) AND d.classid <> 'pg_extension'::regclass
@@ -23,7 +25,7 @@ const REMOVE = `
   DECLARE
     server name;
   BEGIN
-    FOR server IN SELECT srvname FROM pg_foreign_server WHERE srvname = 'mda_engine' OR starts_with(srvname, 'mda_shard ') LOOP
+    FOR server IN SELECT srvname FROM pg_foreign_server WHERE srvname = 'mda_engine' OR starts_with(srvname, '${SERVER_PREFIX}') LOOP
       EXECUTE format('DROP SERVER %I CASCADE', server);
     END LOOP;
     -- The user may have come to use the postgres_fdw that Orthant installed.

@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import type { Services } from '../../planner/services.ts';
+import { createShardedTable, type ShardedTable } from '../../sql/sharded-table.ts';
 import { type ErrorReport, reportOf } from '../error-report.ts';
 import type { Endpoint } from './endpoint.ts';
 
@@ -9,7 +10,9 @@ import type { Endpoint } from './endpoint.ts';
 
 export type Request =
   /** Until this connection ends, lets one session use files that were named on a command line. */
-  { readonly kind: 'allow'; readonly backendPid: number; readonly paths: readonly string[] };
+  | { readonly kind: 'allow'; readonly backendPid: number; readonly paths: readonly string[] }
+  /** No client role may make foreign servers, since they connect anywhere. */
+  | { readonly kind: 'shard'; readonly table: ShardedTable };
 
 export type Reply = { readonly result: unknown } | { readonly error: ErrorReport };
 
@@ -78,5 +81,7 @@ async function answer(request: Request, services: Services, socket: Socket): Pro
       else socket.once('close', withdraw);
       return null;
     }
+    case 'shard':
+      return createShardedTable(services.host.admin, request.table);
   }
 }

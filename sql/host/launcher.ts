@@ -17,8 +17,11 @@ interface Identity {
 }
 
 /** `folders` are those that the programs must be able to enter. */
-export function createLauncher(folders: readonly string[], log: (message: string) => void): Launcher {
-  const binaries = findBinaries();
+export function createLauncher(
+  folders: readonly string[],
+  log: (message: string) => void,
+  binaries: string = findBinaries(),
+): Launcher {
   const { prefix, ids } = isRoot() ? chooseIdentity([binaries, ...folders], log) : { prefix: [], ids: {} };
   // The user's PG* variables would redirect the host, and their secrets are none of its business.
   const env = { PATH: process.env.PATH, LC_ALL: 'C', TZ: 'UTC' };
