@@ -59,11 +59,14 @@ async function startParts(
   undo.push(() => host.stop());
   const services: Services = { engine, store, host, proofSecret, files: new FilePolicy(fileFolders, folder.path), log };
 
-  const { host: address = DEFAULTS.host, port = DEFAULTS.port, tls } = options;
-  const listener = await listen({ services, host: address, port, tls }).catch((error) => {
+  const { host: address = DEFAULTS.host, port = DEFAULTS.port, tls, link } = options;
+  const listener = await listen({ services, host: address, port, tls, link }).catch((error) => {
     throw explainListenFailure(error, address, port);
   });
   undo.push(() => listener.close());
+  if (!tls && !/^(localhost$|::1$|127\.)/.test(address)) {
+    log(`warning: listening on ${address} without TLS, so others on the network can read the traffic; see --tls-cert`);
+  }
 
   const endpoint = {
     ...login,
