@@ -6,18 +6,24 @@ import type { Channel } from '../channel.ts';
 import { AUTHENTICATION, authentication } from '../protocol/backend.ts';
 import { BodyReader } from '../protocol/body-reader.ts';
 import { challenge, md5 } from './challenge.ts';
-import { parseVerifier, type Verifier, verifyScram } from './scram.ts';
+import { deriveKeys, parseVerifier, type Verifier, verifyScram } from './scram.ts';
 
 /** The host trusts us, which says nothing about our client. So we demand the role's password ourselves. */
 export async function checkPassword(client: Channel, services: Services, user: string): Promise<void> {
-  const stored = (await readStoredPassword(services.host.admin, user)) ?? '';
-  const known = stored.startsWith('md5')
-    ? await verifyMd5(client, stored)
-    : await verifyScram(client, parseVerifier(stored) ?? impossibleVerifier(services, user));
-  if (known) return;
+  if (await knowsPassword(client, services, user)) return;
   throw new DatabaseError('28P01', `password authentication failed for user "${user}"`, {
     hint: 'A role needs a password to connect through Orthant, even where PostgreSQL trusts it.',
   });
+}
+
+async function knowsPassword(client: Channel, services: Services, user: string): Promise<boolean> {
+  const { admin, adminRole, adminPassword } = services.host;
+  const fallback = impossibleVerifier(services, user);
+  // On such a host the owner often has no password of its own.
+  if (user === adminRole)
+    return verifyScram(client, await deriveKeys(adminPassword, fallback.salt, fallback.iterations));
+  const stored = (await readStoredPassword(admin, user)) ?? '';
+  return stored.startsWith('md5') ? verifyMd5(client, stored) : verifyScram(client, parseVerifier(stored) ?? fallback);
 }
 
 async function verifyMd5(client: Channel, stored: string): Promise<boolean> {
