@@ -3,6 +3,7 @@ import { DatabaseError } from '../../codecs/database-error.ts';
 import { startEngine } from '../../engine/start-engine.ts';
 import { FilePolicy } from '../../planner/file-policy.ts';
 import type { Services } from '../../planner/services.ts';
+import { openCatalog } from '../../sql/catalog/catalog.ts';
 import { FolderStore } from '../../storage/folder-store.ts';
 import { listen } from '../../wire/listen.ts';
 import { Control } from './control.ts';
@@ -57,7 +58,17 @@ async function startParts(
   undo.push(() => engine.close());
   const { host, proofSecret, login } = await openHost(folder, marker, options, log);
   undo.push(() => host.stop());
-  const services: Services = { engine, store, host, proofSecret, files: new FilePolicy(fileFolders, folder.path), log };
+  const catalog = openCatalog(host.admin, store, proofSecret, log);
+  undo.push(() => catalog.janitor.close());
+  const services: Services = {
+    engine,
+    store,
+    host,
+    catalog,
+    proofSecret,
+    files: new FilePolicy(fileFolders, folder.path),
+    log,
+  };
 
   const { host: address = DEFAULTS.host, port = DEFAULTS.port, tls, link } = options;
   const listener = await listen({ services, host: address, port, tls, link }).catch((error) => {

@@ -1,12 +1,13 @@
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Backend } from '../backend.ts';
 import { quoteLiteral } from '../quote.ts';
+import type { Catalog } from './catalog.ts';
 import type { ArrayRelation, Lookup, Relation, RelationName, ViewRelation } from './relation.ts';
 import { currentColumns, heldColumns, type State } from './state.ts';
 
 export interface CatalogSession {
   readonly backend: Backend;
-  afterTransaction(callback: () => void): void;
+  readonly catalog: Catalog;
 }
 
 interface Found {
@@ -34,7 +35,7 @@ const NAMES_PER_QUERY = 1000;
 
 /**
  * Finds relations as the session's next statement would, in one round trip. An array is locked as a reader locks a
- * table, and its files are kept until the transaction ends.
+ * table, which also keeps its files until the transaction ends.
  */
 export async function lookUp(session: CatalogSession, names: readonly RelationName[]): Promise<Lookup> {
   if (names.length > NAMES_PER_QUERY) {
@@ -47,8 +48,11 @@ export async function lookUp(session: CatalogSession, names: readonly RelationNa
     parameters: names.flatMap(({ schema, name }) => [schema ?? null, name]),
     prepare: names.length <= MOST_PREPARED,
   });
-  const found = rows[0].slice(SETTINGS.length).map((json) => (json === null ? null : (JSON.parse(json) as Found)));
-  return { settings: settingsOf(rows[0]), relations: found.map((entry) => entry && relationOf(entry)) };
+  const found = rows[0]
+    .slice(SETTINGS.length)
+    .map((json) => (json === null ? null : (JSON.parse(json) as Found | null)));
+  const relations = await Promise.all(found.map((entry) => entry && relationOf(session, entry)));
+  return { settings: settingsOf(rows[0]), relations };
 }
 
 function settingsOf([pushdown, dates, zone, digits, encoding, isolation]: readonly (
@@ -65,11 +69,11 @@ function settingsOf([pushdown, dates, zone, digits, encoding, isolation]: readon
   };
 }
 
-function relationOf({ state, view, relkind, ...named }: Found): Relation {
+async function relationOf(session: CatalogSession, { state, view, relkind, ...named }: Found): Promise<Relation> {
   if (view) return { kind: 'view', ...named, ...view };
   if (!state) return { kind: 'other', ...named, relkind };
-  const { version, manifest } = state;
-  return { kind: 'array', ...named, columns: currentColumns(state, named.name), version, manifest };
+  const manifest = await session.catalog.refs.of(session.backend, named.oid, state);
+  return { kind: 'array', ...named, columns: currentColumns(state, named.name), version: state.version, manifest };
 }
 
 export type VersionChoice = { readonly version: string } | { readonly time: string };
@@ -81,7 +85,8 @@ export async function lookUpVersion(
   choice: VersionChoice,
 ): Promise<ArrayRelation> {
   const state = await earlierState(session.backend, array, choice);
-  return { ...array, columns: heldColumns(state), version: state.version, manifest: state.manifest };
+  const manifest = await session.catalog.refs.of(session.backend, array.oid, state);
+  return { ...array, columns: heldColumns(state), version: state.version, manifest };
 }
 
 export async function earlierState(

@@ -1,16 +1,15 @@
 import { DatabaseError } from '../../codecs/database-error.ts';
-import type { ManifestRef } from '../../storage/manifest.ts';
 import type { ArrayColumn } from './relation.ts';
 
 /** One step of one array, as `mda_private.state` reports it. */
 export interface State {
   readonly step: number;
   readonly version: number;
-  /** The step that recorded `manifest`. The steps after it are logged. */
+  /** The step at which the manifest's ref begins. Each step after it adds a suffix. */
   readonly base: number;
-  readonly manifest: ManifestRef;
-  /** Names a logged step uniquely, which its number does not: a rollback frees that. */
-  readonly log: string | null;
+  /** Names the step uniquely, which its number does not: a rollback frees that. */
+  readonly seal: string;
+  readonly suffixBytes: number;
   /** The column number of each of the manifest's dimensions and attributes. */
   readonly dimensions: readonly number[];
   readonly attributes: readonly number[];

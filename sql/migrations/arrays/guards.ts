@@ -26,7 +26,7 @@ BEGIN
       WHEN 'pg_rewrite'::regclass THEN (SELECT ev_class FROM pg_rewrite WHERE oid = objid)
       WHEN 'pg_policy'::regclass THEN (SELECT polrelid FROM pg_policy WHERE oid = objid)
       WHEN 'pg_publication_rel'::regclass THEN (SELECT prrelid FROM pg_publication_rel WHERE oid = objid)
-    END AS relation FROM pg_event_trigger_ddl_commands() WHERE command_tag <> 'COMMENT')
+    END AS relation FROM pg_event_trigger_ddl_commands() WHERE command_tag NOT IN ('COMMENT', 'REINDEX', 'SECURITY LABEL'))
   SELECT array_agg(c.oid) INTO touched FROM pg_class c
   WHERE c.relam = method AND c.oid = ANY (ARRAY(
     SELECT relation FROM changed
@@ -72,15 +72,17 @@ DECLARE
   dropped oid[] := ARRAY(
     SELECT objid FROM pg_event_trigger_dropped_objects() WHERE classid = 'pg_class'::regclass AND objsubid = 0);
 BEGIN
-  IF EXISTS (SELECT FROM pg_event_trigger_dropped_objects()
-             WHERE original AND object_type = 'trigger' AND address_names[3] = 'mda_guard')
-    OR EXISTS (SELECT FROM mda_private.arrays WHERE child = ANY (dropped) AND relation <> ALL (dropped))
+  IF EXISTS (
+    SELECT FROM pg_event_trigger_dropped_objects()
+    WHERE original AND (object_type = 'trigger' AND address_names[3] = 'mda_guard'
+      OR schema_name = 'mda_private' AND object_name IN (
+        SELECT 'array_' || relation FROM mda_private.arrays WHERE relation <> ALL (dropped))))
   THEN
     RAISE feature_not_supported USING MESSAGE = 'an array cannot do without its guard trigger or its child table',
       HINT = 'Drop the array itself.';
   END IF;
+  -- The janitor removes the steps, so that it never waits for a lock on them.
   DELETE FROM mda_private.arrays WHERE relation = ANY (dropped);
-  IF FOUND THEN DELETE FROM mda_private.writes WHERE relation = ANY (dropped); END IF;
 END $$;
 
 CREATE EVENT TRIGGER mda_check_definitions ON ddl_command_end EXECUTE FUNCTION mda_private.check_definitions();

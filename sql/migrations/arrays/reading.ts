@@ -19,7 +19,7 @@ DECLARE
   names name[];
 BEGIN
   SELECT * INTO w FROM mda_private.writes WHERE relation = target AND step <= at_step ORDER BY step DESC LIMIT 1;
-  IF w.logged IS NULL THEN
+  IF w.base = w.step THEN
     b := w;
   ELSE
     SELECT * INTO b FROM mda_private.writes WHERE relation = target AND step = w.base;
@@ -38,8 +38,8 @@ BEGIN
       HINT = 'Run the transaction again.';
   END IF;
   RETURN json_build_object(
-    'step', w.step, 'version', w.version, 'base', w.base, 'manifest', b.manifest,
-    'log', encode(substr(w.logged, 1, 12), 'hex'),
+    'step', w.step, 'version', w.version, 'base', w.base, 'seal', encode(substr(w.piece, 1, 12), 'hex'),
+    'suffixBytes', w.suffix_bytes,
     'dimensions', b.dimensions, 'attributes', b.attributes, 'numbers', numbers, 'names', names);
 END $$;
 
@@ -47,7 +47,7 @@ END $$;
 CREATE FUNCTION mda_catalog.hold(target oid) RETURNS json
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-  IF NOT mda_catalog.is_array(target) THEN RETURN NULL; END IF;
+  IF to_regclass('mda_private.array_' || target) IS NULL THEN RETURN NULL; END IF;
   IF NOT mda_private.lock_array(target, 'ACCESS SHARE') THEN RETURN NULL; END IF;
   RETURN mda_private.state(target, 9223372036854775807);
 END $$;
@@ -89,42 +89,66 @@ BEGIN
        OR class = 'pg_proc'::regclass AND object = to_regprocedure('mda.evaluate(text)'));
 END $$;
 
--- Runs as the client, whose search path and privileges count.
-CREATE FUNCTION mda_catalog.look_up(schema_name text, relation_name text) RETURNS json LANGUAGE plpgsql AS $$
+-- What decides a client's rights runs under a search path of ours, where the client can shadow no function or
+-- operator. But SQL that the client's session will parse must be printed for the client's path.
+CREATE FUNCTION mda_catalog.print_view(target oid, path text) RETURNS text
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+  PERFORM pg_catalog.set_config('search_path', path, true);
+  RETURN pg_catalog.pg_get_viewdef(target);
+END $$;
+
+CREATE FUNCTION mda_catalog.print_expression(tree pg_node_tree, target oid, path text) RETURNS text
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+  PERFORM pg_catalog.set_config('search_path', path, true);
+  RETURN pg_catalog.pg_get_expr(tree, target);
+END $$;
+
+-- Null where the name must be resolved again.
+CREATE FUNCTION mda_catalog.describe_for_read(target oid, path text) RETURNS json
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-  target oid;
   state json;
   c record;
-  readable boolean;
   definition json;
 BEGIN
-  LOOP
-    target := mda_catalog.resolve(schema_name, relation_name);
-    IF target IS NULL THEN RETURN NULL; END IF;
-    EXIT WHEN NOT mda_catalog.is_array(target);
+  IF mda_catalog.is_array(target) THEN
     state := mda_catalog.hold(target);
-    EXIT WHEN state IS NOT NULL;
-  END LOOP;
+    IF state IS NULL THEN RETURN NULL; END IF;
+  END IF;
   SELECT r.relname, r.relkind, r.relnamespace, r.relowner, r.reloptions, n.nspname INTO c
-  FROM pg_catalog.pg_class r JOIN pg_catalog.pg_namespace n ON n.oid = r.relnamespace WHERE r.oid = target;
-  IF NOT FOUND THEN RETURN NULL; END IF;
-  readable := has_table_privilege(target, 'SELECT') AND has_schema_privilege(c.relnamespace, 'USAGE');
+  FROM pg_class r JOIN pg_namespace n ON n.oid = r.relnamespace WHERE r.oid = target;
+  IF NOT FOUND THEN RETURN 'null'; END IF;
   -- The views that PostgreSQL comes with have numbers below 16384.
   IF c.relkind = 'v' AND target >= 16384 THEN
     IF mda_catalog.reads_array(target) THEN
       SELECT json_build_object(
-        'definition', pg_get_viewdef(target),
-        'columns', ARRAY(SELECT attname FROM pg_catalog.pg_attribute WHERE attrelid = target ORDER BY attnum),
+        'definition', mda_catalog.print_view(target, path),
+        'columns', ARRAY(SELECT attname FROM pg_attribute WHERE attrelid = target ORDER BY attnum),
         'owner', CASE WHEN bool_or(option_name = 'security_invoker' AND option_value::boolean) THEN NULL
-                      WHEN pg_get_userbyid(c.relowner) = current_user THEN NULL
-                      ELSE c.relowner::bigint END,
+                      WHEN pg_get_userbyid(c.relowner) <> current_user THEN c.relowner::bigint END,
         'securityBarrier', coalesce(bool_or(option_name = 'security_barrier' AND option_value::boolean), false))
       INTO definition FROM pg_options_to_table(c.reloptions) WHERE option_name LIKE 'security%';
     END IF;
   END IF;
   RETURN json_build_object(
-    'oid', target::bigint, 'schema', c.nspname, 'name', c.relname, 'relkind', c.relkind, 'readable', readable,
+    'oid', target::bigint, 'schema', c.nspname, 'name', c.relname, 'relkind', c.relkind,
+    'readable', has_table_privilege(target, 'SELECT') AND has_schema_privilege(c.relnamespace, 'USAGE'),
     'state', state, 'view', definition);
+END $$;
+
+CREATE FUNCTION mda_catalog.look_up(schema_name text, relation_name text) RETURNS json LANGUAGE plpgsql AS $$
+DECLARE
+  target pg_catalog.oid;
+  answer pg_catalog.json;
+BEGIN
+  WHILE answer IS NULL LOOP
+    target := mda_catalog.resolve(schema_name, relation_name);
+    EXIT WHEN target IS NULL;
+    answer := mda_catalog.describe_for_read(target, pg_catalog.current_setting('search_path'));
+  END LOOP;
+  RETURN answer;
 END $$;
 
 -- The version with that number, or the one that was newest at that time.
@@ -134,16 +158,16 @@ DECLARE
   found_step bigint;
 BEGIN
   SELECT step INTO found_step FROM mda_private.writes
-  WHERE relation = target
+  WHERE relation = target AND retired_at IS NULL
     AND (version = number AND (committed_at IS NOT NULL OR xid = pg_current_xact_id_if_assigned()) OR committed_at <= at)
   ORDER BY step DESC LIMIT 1;
   RETURN CASE WHEN FOUND THEN mda_private.state(target, found_step) END;
 END $$;
 
--- Anyone may ask: only Orthant can unseal the rows.
-CREATE FUNCTION mda_catalog.logged(target oid, after_step bigint, last_step bigint) RETURNS SETOF bytea
+-- Anyone may ask: only Orthant can unseal them.
+CREATE FUNCTION mda_catalog.pieces(target oid, first_step bigint, last_step bigint) RETURNS SETOF bytea
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-  SELECT logged FROM mda_private.writes
-  WHERE relation = target AND step > after_step AND step <= last_step ORDER BY step
+  SELECT piece FROM mda_private.writes
+  WHERE relation = target AND step >= first_step AND step <= last_step ORDER BY step
 $$;
 `;

@@ -1,12 +1,10 @@
 export const VIEWS = `
--- Each step of the arrays that the role may read, with what a logged step leaves to earlier ones filled in.
+-- Each step of the arrays that the role may read, with what a suffix leaves to earlier ones filled in.
 CREATE VIEW mda_private.steps AS
 SELECT w.relation, n.nspname::text AS schema, c.relname::text AS name, w.step, w.version, w.committed_at, w.cells,
   axes.shape, axes.bounds, b.dimensions, b.attributes, b.description,
   w.cells * (b.description->>'cellBytes')::bigint AS raw_bytes,
-  (b.description->>'storedBytes')::bigint + (
-    SELECT coalesce(sum(length(l.logged)), 0) FROM mda_private.writes l
-    WHERE l.relation = w.relation AND l.step > w.base AND l.step <= w.step) AS stored_bytes
+  (b.description->>'storedBytes')::bigint + w.suffix_bytes AS stored_bytes
 FROM mda_private.writes w
 JOIN pg_class c ON c.oid = w.relation
 JOIN pg_namespace n ON n.oid = c.relnamespace
@@ -14,7 +12,7 @@ JOIN mda_private.writes b ON b.relation = w.relation AND b.step = w.base
 CROSS JOIN LATERAL (
   SELECT shape, bounds FROM mda_private.writes a
   WHERE a.relation = w.relation AND a.step <= w.step AND a.shape IS NOT NULL ORDER BY a.step DESC LIMIT 1) axes
-WHERE has_any_column_privilege(w.relation, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE');
+WHERE w.retired_at IS NULL AND has_any_column_privilege(w.relation, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE');
 
 CREATE VIEW mda_private.newest AS
 SELECT s.*, a.keep

@@ -14,52 +14,77 @@ BEGIN
   RAISE insufficient_privilege USING MESSAGE = 'only Orthant may change the catalog of arrays';
 END $$;
 
--- Waits for the array's other writers. The lock conflicts with itself and with no reader's.
-CREATE FUNCTION mda_catalog.hold_for_write(target oid) RETURNS json
+-- Waits for the array's other writers. The weaker lock conflicts with itself and with no reader's.
+CREATE FUNCTION mda_catalog.hold_for_write(target oid, exclusive boolean) RETURNS json
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
   caller name := coalesce(nullif(current_setting('role'), 'none'), session_user);
 BEGIN
-  IF NOT mda_catalog.is_array(target) THEN RETURN NULL; END IF;
-  IF NOT (has_any_column_privilege(caller, target, 'INSERT, UPDATE')
-    OR has_table_privilege(caller, target, 'DELETE, TRUNCATE')) THEN
+  IF to_regclass('mda_private.array_' || target) IS NULL THEN RETURN NULL; END IF;
+  IF NOT (has_table_privilege(caller, target, 'UPDATE, DELETE, TRUNCATE')
+    OR NOT exclusive AND has_any_column_privilege(caller, target, 'INSERT, UPDATE')) THEN
     IF NOT pg_has_role(caller, (SELECT relowner FROM pg_class WHERE oid = target), 'USAGE') THEN
       RAISE insufficient_privilege USING
         MESSAGE = format('permission denied for table %s', (SELECT relname FROM pg_class WHERE oid = target));
     END IF;
   END IF;
-  IF NOT mda_private.lock_array(target, 'SHARE UPDATE EXCLUSIVE') THEN RETURN NULL; END IF;
-  RETURN mda_private.state(target, 9223372036854775807);
+  IF mda_private.lock_array(target, CASE WHEN exclusive THEN 'ACCESS EXCLUSIVE' ELSE 'SHARE UPDATE EXCLUSIVE' END) THEN
+    RETURN (SELECT json_build_object('state', mda_private.state(target, 9223372036854775807),
+      'chunk', (SELECT chunk FROM mda_private.arrays WHERE relation = target)));
+  END IF;
+  RETURN NULL;
 END $$;
 
--- Runs as the client, so that expressions are printed for its search path.
-CREATE FUNCTION mda_catalog.begin_write(schema_name text, relation_name text) RETURNS json LANGUAGE plpgsql AS $$
+-- Null where the name must be resolved again.
+CREATE FUNCTION mda_catalog.describe_for_write(target oid, exclusive boolean, path text) RETURNS json
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-  target oid;
-  state json;
+  held json := mda_catalog.hold_for_write(target, exclusive);
   c record;
   columns json;
   checks json;
 BEGIN
-  LOOP
-    target := to_regclass(coalesce(quote_ident(schema_name) || '.', '') || quote_ident(relation_name));
-    IF target IS NULL OR NOT mda_catalog.is_array(target) THEN RETURN NULL; END IF;
-    state := mda_catalog.hold_for_write(target);
-    EXIT WHEN state IS NOT NULL;
-  END LOOP;
+  IF held IS NULL THEN RETURN NULL; END IF;
   SELECT r.relname, r.relchecks, n.nspname, pg_has_role(r.relowner, 'USAGE') AS owned INTO c
-  FROM pg_catalog.pg_class r JOIN pg_catalog.pg_namespace n ON n.oid = r.relnamespace WHERE r.oid = target;
-  SELECT json_agg(json_build_array(attnum, attnotnull, CASE WHEN atthasdef THEN
-    (SELECT pg_get_expr(adbin, adrelid) FROM pg_catalog.pg_attrdef WHERE adrelid = attrelid AND adnum = attnum) END))
-  INTO columns FROM pg_catalog.pg_attribute WHERE attrelid = target AND attnum > 0 AND NOT attisdropped;
+  FROM pg_class r JOIN pg_namespace n ON n.oid = r.relnamespace WHERE r.oid = target;
+  SELECT json_agg(json_build_array(attnum, attnotnull, CASE WHEN atthasdef THEN (
+    SELECT mda_catalog.print_expression(adbin, target, path) FROM pg_attrdef WHERE adrelid = target AND adnum = attnum) END))
+  INTO columns FROM pg_attribute WHERE attrelid = target AND attnum > 0 AND NOT attisdropped;
   IF c.relchecks > 0 THEN
-    SELECT json_agg(json_build_object('name', conname, 'condition', pg_get_expr(conbin, conrelid)) ORDER BY conname)
-    INTO checks FROM pg_catalog.pg_constraint WHERE conrelid = target AND contype = 'c';
+    SELECT json_agg(json_build_object(
+      'name', conname, 'valid', convalidated, 'condition', mda_catalog.print_expression(conbin, target, path))
+      ORDER BY conname)
+    INTO checks FROM pg_constraint k WHERE conrelid = target AND contype = 'c' AND to_jsonb(k)->>'conenforced' IS DISTINCT FROM 'false';
   END IF;
   RETURN json_build_object(
-    'oid', target::bigint, 'schema', c.nspname, 'name', c.relname, 'owned', c.owned, 'state', state,
+    'oid', target::bigint, 'schema', c.nspname, 'name', c.relname, 'owned', c.owned, 'held', held,
     'columns', columns, 'checks', checks, 'xid', pg_current_xact_id()::text,
-    'mayInsert', has_table_privilege(target, 'INSERT'));
+    'readOnly', current_setting('transaction_read_only')::boolean,
+    'readable', has_table_privilege(target, 'SELECT'));
+END $$;
+
+-- The array that a name stands for, or that it is an index of.
+CREATE FUNCTION mda_catalog.array_named(name text) RETURNS oid LANGUAGE plpgsql AS $$
+DECLARE
+  target pg_catalog.oid := pg_catalog.to_regclass(name);
+BEGIN
+  IF pg_catalog.pg_index_has_property(target, 'bitmap_scan') IS NOT NULL THEN
+    SELECT indrelid INTO target FROM pg_catalog.pg_index WHERE indexrelid OPERATOR(pg_catalog.=) target;
+  END IF;
+  RETURN CASE WHEN mda_catalog.is_array(target) THEN target END;
+END $$;
+
+CREATE FUNCTION mda_catalog.begin_write(name text, exclusive boolean) RETURNS json LANGUAGE plpgsql AS $$
+DECLARE
+  target pg_catalog.oid;
+  answer pg_catalog.json;
+BEGIN
+  WHILE answer IS NULL LOOP
+    target := name::pg_catalog.regclass;
+    EXIT WHEN NOT mda_catalog.is_array(target);
+    answer := mda_catalog.describe_for_write(target, exclusive, pg_catalog.current_setting('search_path'));
+  END LOOP;
+  RETURN answer;
 END $$;
 
 -- Turns a new, empty table into an array.
@@ -70,8 +95,12 @@ DECLARE
   target regclass := (fields->>'register')::oid;
   child text := 'mda_private.array_' || target::oid;
 BEGIN
-  EXECUTE format('CREATE FOREIGN TABLE %s () INHERITS (%s) SERVER mda_engine OPTIONS (schema_name %L, table_name %L)',
-    child, target, 'mda_array', target::oid);
+  IF EXISTS (SELECT FROM pg_index WHERE indrelid = target AND NOT indisprimary AND NOT indisunique) THEN
+    RAISE feature_not_supported USING MESSAGE = 'an array cannot be made with indexes', HINT = 'Use CREATE INDEX afterwards.';
+  END IF;
+  -- Updatable, so that a write gets as far as the guard, which explains itself.
+  EXECUTE format('CREATE FOREIGN TABLE %s () INHERITS (%s) SERVER mda_engine '
+    'OPTIONS (schema_name %L, table_name %L, updatable %L)', child, target, 'mda', target::oid, 'true');
   -- As for a partition: the child goes with its parent, however that is dropped, without CASCADE.
   UPDATE pg_depend SET deptype = 'a'
   WHERE classid = 'pg_class'::regclass AND objid = child::regclass
@@ -80,7 +109,7 @@ BEGIN
     'EXECUTE FUNCTION mda_private.refuse_write()', target);
   EXECUTE format('ALTER TABLE %s SET ACCESS METHOD mdarray, ENABLE ALWAYS TRIGGER mda_guard', target);
   DELETE FROM mda_private.writes WHERE relation = target;
-  INSERT INTO mda_private.arrays VALUES (target, child::regclass, (fields->>'keep')::interval);
+  INSERT INTO mda_private.arrays VALUES (target, '7 days');
   PERFORM mda_private.align_child(target);
 END $$;
 
@@ -100,10 +129,12 @@ BEGIN
   IF changes IS NOT NULL THEN EXECUTE format('ALTER FOREIGN TABLE %s %s', child, changes); END IF;
 END $$;
 
-CREATE FUNCTION mda_catalog.set_keep(request text, proof bytea) RETURNS void
+CREATE FUNCTION mda_catalog.set_options(request text, proof bytea) RETURNS void
 LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-  UPDATE mda_private.arrays SET keep = (fields->>'keep')::interval
-  FROM mda_private.proven(request, proof) fields WHERE relation = (fields->>'setKeep')::oid
+  UPDATE mda_private.arrays SET
+    keep = CASE WHEN fields ? 'keep' THEN coalesce(fields->>'keep', '7 days')::interval ELSE keep END,
+    chunk = CASE WHEN fields ? 'chunk' THEN (fields->>'chunk')::integer[] ELSE chunk END
+  FROM mda_private.proven(request, proof) fields WHERE relation = (fields->>'set_options')::oid
 $$;
 
 -- With no pages, a client that splits its scans by ctid does not try to.
@@ -112,41 +143,60 @@ CREATE FUNCTION mda_private.set_row_count(target oid, cells bigint) RETURNS void
   WHERE oid IN (target, pg_catalog.to_regclass('mda_private.array_' || target)) AND reltuples <> cells::real
 $$;
 
--- Adds the step after the one that the writer started from.
+-- The tables with these numbers, or all that the role can name, and whether it may vacuum each.
+CREATE FUNCTION mda_catalog.tables_to_vacuum(wanted oid[])
+RETURNS TABLE (oid oid, schema name, name name, is_array boolean, permitted boolean, estimate real)
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+  SELECT c.oid, n.nspname, c.relname, mda_catalog.is_array(c.oid),
+    pg_has_role(c.relowner, 'USAGE') OR NOT c.relisshared AND pg_has_role('pg_database_owner', 'USAGE'), c.reltuples
+  FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+  WHERE (wanted IS NULL OR c.oid = ANY (wanted)) AND c.relkind IN ('r', 'm', 'p')
+    AND has_schema_privilege(n.oid, 'USAGE') AND NOT pg_is_other_temp_schema(n.oid)
+$$;
+
+CREATE FUNCTION mda_catalog.count_rows(request text, proof bytea) RETURNS void
+LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+  SELECT mda_private.set_row_count((fields->>'count_rows')::oid, (fields->>'cells')::bigint)
+  FROM mda_private.proven(request, proof) fields
+$$;
+
+-- Adds the step after the one that the writer started from. One that comes with its version only stores it anew.
 CREATE FUNCTION mda_catalog.record(request text, proof bytea) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-  w mda_private.writes := jsonb_populate_record(NULL::mda_private.writes, mda_private.proven(request, proof));
+  fields jsonb := mda_private.proven(request, proof);
+  w mda_private.writes := jsonb_populate_record(NULL::mda_private.writes, fields);
   previous record;
 BEGIN
+  w.relation := fields->>'record';
   SELECT version, xid INTO previous FROM mda_private.writes WHERE relation = w.relation AND step = w.step - 1;
-  w.version := CASE WHEN previous.xid = w.xid THEN previous.version ELSE coalesce(previous.version, 0) + 1 END;
-  -- Above READ COMMITTED, a conflict with a row that the snapshot cannot see raises 40001 by itself. VACUUM may have
-  -- removed that row, but not without removing the previous one too, which cannot then be locked.
-  IF current_setting('transaction_isolation') <> 'read committed' THEN
-    PERFORM FROM mda_private.writes WHERE relation = w.relation AND step = w.step - 1 FOR KEY SHARE;
-  END IF;
-  IF w.step = 1 OR previous.version IS NOT NULL THEN
-    INSERT INTO mda_private.writes VALUES (w.*) ON CONFLICT DO NOTHING;
-  END IF;
+  w.version := coalesce(w.version, previous.version + (previous.xid <> w.xid)::integer, 1);
+  -- Above READ COMMITTED, a conflict with a row that the snapshot cannot see raises 40001 by itself. No row is purged
+  -- while a transaction that could collide with it runs.
+  IF w.step = 1 OR FOUND THEN INSERT INTO mda_private.writes VALUES (w.*) ON CONFLICT DO NOTHING; END IF;
   IF NOT FOUND THEN
     RAISE serialization_failure USING MESSAGE = 'could not serialize access due to concurrent update';
   END IF;
-  IF w.logged IS NULL THEN PERFORM mda_private.set_row_count(w.relation, w.cells); END IF;
+  IF w.base = w.step THEN PERFORM mda_private.set_row_count(w.relation, w.cells); END IF;
 END $$;
 
 CREATE FUNCTION mda_private.stamp_commit() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+  earlier record;
+  stamp timestamptz := clock_timestamp();
 BEGIN
-  IF NOT EXISTS (SELECT FROM mda_private.writes WHERE relation = NEW.relation AND step = NEW.step + 1) THEN
-    UPDATE mda_private.writes SET committed_at = clock_timestamp() WHERE relation = NEW.relation AND step = NEW.step;
-    -- SET CONSTRAINTS IMMEDIATE runs this early, for a step that may not be the last.
-    UPDATE mda_private.writes SET committed_at = NULL
-    WHERE relation = NEW.relation AND version = NEW.version AND committed_at IS NOT NULL AND step < NEW.step
-      AND step >= (SELECT step FROM mda_private.writes
-                   WHERE relation = NEW.relation AND step < NEW.step AND committed_at IS NOT NULL
-                   ORDER BY step DESC LIMIT 1);
+  IF EXISTS (SELECT FROM mda_private.writes WHERE relation = NEW.relation AND step = NEW.step + 1) THEN
+    RETURN NULL;
   END IF;
+  -- A version has a stamp already after VACUUM FULL, and where SET CONSTRAINTS ran this early.
+  SELECT step, version, xid, committed_at INTO earlier FROM mda_private.writes
+  WHERE relation = NEW.relation AND step < NEW.step AND committed_at IS NOT NULL ORDER BY step DESC LIMIT 1;
+  IF earlier.version = NEW.version THEN
+    UPDATE mda_private.writes SET committed_at = NULL WHERE relation = NEW.relation AND step = earlier.step;
+    IF earlier.xid <> NEW.xid THEN stamp := earlier.committed_at; END IF;
+  END IF;
+  UPDATE mda_private.writes SET committed_at = stamp WHERE relation = NEW.relation AND step = NEW.step;
   RETURN NULL;
 END $$;
 
