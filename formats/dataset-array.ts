@@ -95,6 +95,8 @@ export async function datasetArray(
   for (const [position, path] of first.dimensions.entries()) {
     const original = path === null ? `dim_${position}` : baseName(path);
     const length = first.shape[position];
+    const namesake = dataset.variables.find((one) => one.path === path);
+    if (namesake?.kind === 'unreadable') notices.push(`${quoted(original)} counts from 0, because ${namesake.reason}`);
     const coordinate = dataset.variables.find(
       (one) => one.path === path && isCoordinate(one) && one.shape[0] === length,
     );

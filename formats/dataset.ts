@@ -1,5 +1,5 @@
 import type { Box } from '../codecs/column.ts';
-import type { Json } from '../storage/schema.ts';
+import type { Georeference } from './georeference.ts';
 import type { StoredNumber, StoredType } from './stored-type.ts';
 
 export interface NumberProperty {
@@ -31,6 +31,8 @@ export interface NumberVariable extends Described {
   readonly markers?: readonly StoredNumber[];
   readonly notice?: string;
   readonly read: BoxReader;
+  /** A byte for each cell, 0 where it is missing, for a format that keeps a mask of its own. */
+  readonly readMask?: BoxReader;
 }
 
 /** Text can label an axis, but is no attribute. */
@@ -52,7 +54,7 @@ export interface Dataset {
   readonly variables: readonly Variable[];
   readonly properties: Properties;
   /** A format's own description of where the grid lies, kept for export. */
-  readonly georeference?: { readonly [key: string]: Json };
+  readonly georeference?: Georeference;
   readonly notices?: readonly string[];
   close(): void;
 }

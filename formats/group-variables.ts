@@ -22,6 +22,15 @@ function canBeAttribute(variable: Variable): variable is NumberVariable {
   return obstacle(variable) === null;
 }
 
+function cannotRead(variable: Variable): FileFault {
+  return unsupported(`variable ${quoted(variable.path)} cannot be read, because ${obstacle(variable)}`);
+}
+
+/** An unnamed variable is known by its group. */
+export function shortPath(path: string): string {
+  return path.replace(/\/value$/, '');
+}
+
 export function skippedNotices({ variables }: Dataset): string[] {
   const skipped = new Map<string, string[]>();
   for (const variable of variables) {
@@ -59,17 +68,19 @@ export function groupVariables(dataset: Dataset): NumberVariable[][] {
   );
   const gridded = usable.filter((variable) => variable.shape.length > 0 && !mappings.has(variable.path));
   const data = gridded.filter((variable) => !isCoordinate(variable));
+  const bounds = boundedBy(dataset);
+  const isBounds = ({ path }: Variable): boolean => bounds.has(path) || /_(bnds|bounds)$/.test(path);
+  // Coordinates and bounds must not pass for the content of a file whose real variables cannot be read.
+  const blocked = dataset.variables.find(
+    (one) => one.kind === 'unreadable' || (obstacle(one) && one.shape.length > 0 && !isCoordinate(one)),
+  );
+  if (blocked && data.every(isBounds)) throw cannotRead(blocked);
   const arrays = new Map<string, NumberVariable[]>();
   for (const variable of [data, gridded, usable].find((candidates) => candidates.length > 0) ?? []) {
     const key = JSON.stringify([groupOf(variable.path), variable.dimensions, variable.shape]);
     if (!arrays.get(key)?.push(variable)) arrays.set(key, [variable]);
   }
-  if (arrays.size === 0) {
-    const [notice] = skippedNotices(dataset);
-    throw unsupported(notice?.replace(/ (is|are each) skipped,/, ' cannot be read,') ?? 'it holds no array');
-  }
-  const bounds = boundedBy(dataset);
-  const isBounds = ({ path }: Variable): boolean => bounds.has(path) || /_(bnds|bounds)$/.test(path);
+  if (arrays.size === 0) throw unsupported(['it holds no array', ...(dataset.notices ?? [])].join('; '));
   const weight = (array: NumberVariable[]): number => (array.every(isBounds) ? -1 : product(array[0].shape));
   const all = [...arrays.values()];
   const main = all.reduce((best, array) => (weight(array) > weight(best) ? array : best));
@@ -79,7 +90,7 @@ export function groupVariables(dataset: Dataset): NumberVariable[][] {
 /** By its path, or by its SQL name or its bare name where only one variable has that. */
 function findVariable({ variables }: Dataset, name: string): NumberVariable {
   const path = name.replace(/^\//, '');
-  const spellings = [(own: string) => own, sqlName, baseName, (own: string) => sqlName(baseName(own))];
+  const spellings = [(own: string) => own, sqlName, shortPath, baseName, (own: string) => sqlName(baseName(own))];
   const matches = spellings
     .flatMap((spell) =>
       [path, path.toLowerCase()].map((wanted) => variables.filter((own) => spell(own.path) === wanted)),
@@ -93,7 +104,7 @@ function findVariable({ variables }: Dataset, name: string): NumberVariable {
   }
   const [match] = matches;
   if (canBeAttribute(match)) return match;
-  throw unsupported(`variable ${quoted(name)} cannot be read, because ${obstacle(match)}`);
+  throw cannotRead(match);
 }
 
 export function selectVariables(dataset: Dataset, { variable, array }: ReadOptions): NumberVariable[] {

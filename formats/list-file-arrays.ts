@@ -1,7 +1,7 @@
 import { baseName, groupOf, type NumberVariable } from './dataset.ts';
 import type { FileArrayRef } from './file-array.ts';
 import { naming } from './file-error.ts';
-import { groupVariables } from './group-variables.ts';
+import { groupVariables, shortPath } from './group-variables.ts';
 import { openDataset } from './open-dataset.ts';
 import { readOptions } from './read-options.ts';
 import { sqlName } from './sql-name.ts';
@@ -16,7 +16,7 @@ export interface ListedArray {
 /** A lone variable gives its name; several give their dimensions, or failing that the first one's name. */
 function titleOf(variables: readonly NumberVariable[]): string {
   const [{ path, dimensions }] = variables;
-  if (variables.length === 1 || !dimensions.every((name) => name !== null)) return path;
+  if (variables.length === 1 || !dimensions.every((name) => name !== null)) return shortPath(path);
   return groupOf(path) + dimensions.map(baseName).join('_');
 }
 

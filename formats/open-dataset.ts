@@ -23,6 +23,12 @@ const FORMATS: readonly Format[] = [
     open: async (file) => (await import('./netcdf/open-classic.ts')).openClassic(file),
   },
   {
+    matches: startsWith('II*\0', 'MM\0*', 'II+\0', 'MM\0+'),
+    open: async (file) => (await import('./tiff/open-tiff.ts')).openTiff(file),
+  },
+  { matches: startsWith('\x93NUMPY'), open: async (file) => (await import('./numpy/open-npy.ts')).openNpy(file) },
+  { matches: startsWith('SIMPLE  ='), open: async (file) => (await import('./fits/open-fits.ts')).openFits(file) },
+  {
     matches: (_, file) => hdf5Start(file) !== null,
     open: async (file) => (await import('./hdf5/open-hdf5.ts')).openHdf5(file),
   },
@@ -46,8 +52,9 @@ function foreign(head: string): FileFault {
 }
 
 /** Tells the format by the content. */
-export async function openDataset(path: string, _options: ReadOptions): Promise<Dataset> {
+export async function openDataset(path: string, options: ReadOptions): Promise<Dataset> {
   const status = statSync(path);
+  if (status.isDirectory()) return (await import('./zarr/open-zarr.ts')).openZarr(path, options);
   // Opening a pipe would block the thread.
   if (!status.isFile()) throw new FileFault('42809', 'it is not a regular file');
   const file = new BinaryFile(path);

@@ -1,4 +1,5 @@
 import { viewOf } from '../stored-type.ts';
+import { stridesOf } from './layout.ts';
 
 /** Cells in a buffer. The offset and the strides count bytes; a stride of 0 repeats a cell. */
 export interface Strided {
@@ -44,4 +45,21 @@ export function copyCells(from: Strided, to: Strided, size: readonly number[], i
 
   if (rank === 0) copyRuns(from.offset, to.offset, 1, 0, 0);
   else copyAxis(0, from.offset, to.offset);
+}
+
+/** `bytes` holds a box of `size` with its axes in `order`, slowest first. Gives it in row-major order. */
+export function untranspose(
+  bytes: Uint8Array,
+  size: readonly number[],
+  order: readonly number[],
+  itemBytes: number,
+): Uint8Array {
+  const stored = stridesOf(
+    order.map((axis) => size[axis]),
+    itemBytes,
+  );
+  const from = { bytes, offset: 0, strides: size.map((_, axis) => stored[order.indexOf(axis)]) };
+  const to = { bytes: new Uint8Array(bytes.length), offset: 0, strides: stridesOf(size, itemBytes) };
+  if (bytes.length > 0) copyCells(from, to, size, itemBytes);
+  return to.bytes;
 }

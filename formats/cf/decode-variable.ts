@@ -5,7 +5,7 @@ import { baseName, type NumberVariable, textProperty } from '../dataset.ts';
 import { FileFault, quoted } from '../file-error.ts';
 import type { ReadOptions } from '../read-options.ts';
 import { STORED } from '../stored-type.ts';
-import { isValid } from '../validity.ts';
+import { gatherBits, isValid } from '../validity.ts';
 import { calendarNamed } from './calendar.ts';
 import { type CellRules, decodeCells } from './decode-cells.ts';
 import { decodeTimes } from './decode-times.ts';
@@ -30,6 +30,13 @@ function requireSigned(path: string, bytes: Uint8Array, valid: Uint8Array | null
     if (bytes[index * 8 + 7] < 128 || !isValid(valid, index)) continue;
     throw new FileFault('22003', `variable ${quoted(path)} holds an unsigned value that is too large for bigint`);
   }
+}
+
+function masked(column: Column, mask: Uint8Array): Column {
+  return {
+    ...column,
+    valid: gatherBits(mask.map((flag, index) => Number(flag !== 0 && isValid(column.valid, index)))),
+  };
 }
 
 function timeOf(variable: NumberVariable, notices: string[]) {
@@ -73,7 +80,8 @@ export function decodeVariable(variable: NumberVariable, options: ReadOptions): 
     notices,
     async read(box) {
       const bytes = await variable.read(box);
-      const column = decodeCells(bytes, rules);
+      const decoded = decodeCells(bytes, rules);
+      const column = variable.readMask ? masked(decoded, await variable.readMask(box)) : decoded;
       if (stored === 'uint64') requireSigned(variable.path, bytes, column.valid);
       return time ? decodeTimes(column, time.units, time.calendar) : column;
     },

@@ -39,3 +39,46 @@ function storePairs(to: usize, a: v128, b: v128): void {
   v128.store(to, v128.shuffle<u16>(a, b, 0, 8, 1, 9, 2, 10, 3, 11));
   v128.store(to, v128.shuffle<u16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15), 16);
 }
+
+const CLEAR = 256;
+const END = 257;
+
+/**
+ * TIFF's LZW. Every string of the table already lies in the output, so `table` (4,096 pairs of 32 bits) holds only
+ * where and how long. Gives the bytes written, or -1 for a code that cannot occur.
+ */
+export function unlzw(from: usize, length: usize, to: usize, most: usize, table: usize): i32 {
+  let bits: u32 = 0;
+  let held = 0;
+  let read: usize = 0;
+  let written: usize = 0;
+  let next = END + 1;
+  let previousLength: usize = 0;
+  while (written < most) {
+    const width = next < 511 ? 9 : next < 1023 ? 10 : next < 2047 ? 11 : 12;
+    for (; held < width && read < length; held += 8) bits = (bits << 8) | load<u8>(from + read++);
+    if (held < width) break;
+    held -= width;
+    const code = i32(bits >> held) & ((1 << width) - 1);
+    if (code === END) break;
+    if (code === CLEAR) {
+      next = END + 1;
+      previousLength = 0;
+      continue;
+    }
+    if (previousLength > 0 && next < 4096) {
+      store<u32>(table + next * 8, written - previousLength);
+      store<u32>(table + next * 8, previousLength + 1, 4);
+      next++;
+    }
+    if (code >= next) return -1;
+    previousLength = code < CLEAR ? 1 : min<usize>(load<u32>(table + code * 8, 4), most - written);
+    if (code < CLEAR) store<u8>(to + written, code);
+    else {
+      const start = to + load<u32>(table + code * 8);
+      for (let i: usize = 0; i < previousLength; i++) store<u8>(to + written + i, load<u8>(start + i));
+    }
+    written += previousLength;
+  }
+  return i32(written);
+}

@@ -1,0 +1,106 @@
+import { allocate, heapBytes, kernelModule, mark, release } from '../../codecs/kernel-memory.ts';
+import { inflate, unzstd } from '../compression/decompress.ts';
+import { damaged, unsupported } from '../file-error.ts';
+import type { Image } from './images.ts';
+
+type Codec = (bytes: Uint8Array, size: number, image: Image) => Uint8Array | Promise<Uint8Array>;
+
+const kernels = kernelModule<{ unlzw(from: number, length: number, to: number, most: number, table: number): number }>(
+  'byte-filters',
+);
+
+/** LZW is the most common compression, and the library's decoder builds an array for every code. */
+const unlzw: Codec = (bytes, size) => {
+  const marked = mark();
+  try {
+    // No code stands for more than 4,096 bytes.
+    const most = Math.min(size, bytes.length * 4096);
+    const [from, to, table] = [bytes.length, most, 4096 * 8].map(allocate);
+    heapBytes.set(bytes, from);
+    const written = kernels().unlzw(from, bytes.length, to, most, table);
+    if (written < 0) throw damaged('an LZW tile is garbled');
+    return heapBytes.slice(to, to + written);
+  } finally {
+    release(marked);
+  }
+};
+
+const viaLibrary: Codec = async (bytes, _, { compression, tile, jpegTables }) => {
+  const [tileHeight, tileWidth] = tile;
+  const parameters = {
+    tileWidth,
+    tileHeight,
+    planarConfiguration: 1,
+    bitsPerSample: 8,
+    predictor: 1,
+    JPEGTables: jpegTables,
+  };
+  const { getDecoder } = await import('geotiff');
+  const decoder = await getDecoder(compression, parameters);
+  return new Uint8Array(await decoder.decodeBlock(new Uint8Array(bytes).buffer));
+};
+
+const YCBCR = 6;
+
+const unjpeg: Codec = async (bytes, size, image) => {
+  const pixels = await viaLibrary(bytes, size, image);
+  const rgb = new Uint8ClampedArray(pixels.buffer);
+  for (let at = 0; image.photometric === YCBCR && at < rgb.length; at += 3) {
+    const [luma, blue, red] = [rgb[at], rgb[at + 1] - 128, rgb[at + 2] - 128];
+    rgb[at] = luma + 1.402 * red;
+    rgb[at + 1] = luma - 0.344136 * blue - 0.714136 * red;
+    rgb[at + 2] = luma + 1.772 * blue;
+  }
+  return pixels;
+};
+
+/** LERC keeps NaN cells in a mask, which the library's wrapper drops. */
+const unlerc: Codec = async (stored, size, { lercWrapping }) => {
+  const bytes = lercWrapping === 0 ? stored : await (lercWrapping === 1 ? inflate : unzstd)(stored, size * 2 + 4096);
+  const { default: lerc } = await import('lerc');
+  const { pixels, mask } = lerc.decode(new Uint8Array(bytes).buffer, { returnPixelInterleavedDims: true });
+  const [cells] = pixels;
+  if (mask && (cells instanceof Float32Array || cells instanceof Float64Array)) {
+    const depth = cells.length / mask.length;
+    for (const [pixel, isValid] of mask.entries())
+      if (!isValid) cells.fill(Number.NaN, pixel * depth, (pixel + 1) * depth);
+  }
+  return new Uint8Array(cells.buffer, cells.byteOffset, cells.byteLength);
+};
+
+const CODECS: ReadonlyMap<number, Codec> = new Map<number, Codec>([
+  [1, (bytes) => bytes],
+  [5, unlzw],
+  [7, unjpeg],
+  [8, inflate],
+  [32773, viaLibrary],
+  [32946, inflate],
+  [34887, unlerc],
+  [50000, unzstd],
+]);
+
+const NAMES: Readonly<Record<number, string>> = {
+  2: 'CCITT',
+  3: 'CCITT',
+  4: 'CCITT',
+  6: 'old JPEG',
+  34712: 'JPEG 2000',
+  34925: 'LZMA',
+  50001: 'WebP',
+  50002: 'JPEG XL',
+};
+
+export const CONVERT_HINT = 'Convert it first, for example with: gdal_translate -co COMPRESS=DEFLATE IN.tif OUT.tif';
+
+export function tiffCodec({ compression, photometric, bits }: Image): Codec {
+  const codec = CODECS.get(compression);
+  if (!codec)
+    throw unsupported(
+      `its codec (${NAMES[compression] ?? 'TIFF'} compression, ${compression}) is not supported`,
+      CONVERT_HINT,
+    );
+  if (codec === unjpeg ? bits !== 8 : photometric === YCBCR) {
+    throw unsupported('YCbCr without JPEG, and JPEG of other than 8 bits, are not supported', CONVERT_HINT);
+  }
+  return codec;
+}
