@@ -18,8 +18,13 @@ export class Signer {
       /[\u007f-\uffff]/g,
       (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
     );
-    const proof = this.hash(this.hash(Buffer.from(request)));
+    const proof = this.proofOf(request);
     await backend.query(`SELECT mda_catalog.${name}($1, $2)`, { parameters: [request, proof], prepare: true });
+  }
+
+  /** As `mda_private.proof_of` has it. */
+  proofOf(request: string): Buffer {
+    return this.hash(this.hash(Buffer.from(request)));
   }
 
   private hash(message: Buffer): Buffer {

@@ -61,6 +61,36 @@ SELECT name, version, committed_at, shape, cells, stored_bytes, schema
 FROM mda_private.steps WHERE committed_at IS NOT NULL;
 COMMENT ON VIEW mda.versions IS 'The committed versions that as_of and restore_version can reach';
 
+-- Labels are in the array's files, so the engine is asked. The ticket holds the version that the snapshot sees, and
+-- is signed here. A client can reach this function only through the view, which checks the column's privilege.
+CREATE FUNCTION mda_private.labels(target oid, last_step bigint, axis bigint)
+RETURNS TABLE ("position" integer, value text, true_label text)
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+  request text;
+  ticket text;
+BEGIN
+  IF NOT mda_private.lock_array(target, 'ACCESS SHARE') THEN RETURN; END IF;
+  SELECT 'labels_' || axis || '_' || string_agg(encode(piece, 'hex'), '_' ORDER BY step) INTO request
+  FROM mda_private.writes WHERE relation = target AND step <= last_step
+    AND step >= (SELECT base FROM mda_private.writes WHERE relation = target AND step = last_step);
+  ticket := request || '_' || encode(mda_private.proof_of(request), 'hex');
+  PERFORM mda_link.open();
+  RETURN QUERY SELECT r.* FROM (SELECT mda_link.batches(1, 1, 1, ticket) AS n) b,
+    LATERAL mda_link.pull('mda_link', ticket, b.n) AS r(place integer, shown text, spelled text);
+END $$;
+
+CREATE VIEW mda.coordinates WITH (security_barrier) AS
+SELECT name, dimension, l.position, coalesce(nullif(true_label, ''), value) AS label, value, schema
+FROM (
+  SELECT name, attname::text AS dimension, schema, relation, step, place
+  FROM mda_private.newest
+  CROSS JOIN unnest(dimensions) WITH ORDINALITY d(number, place)
+  JOIN pg_attribute ON attrelid = relation AND attnum = number
+  WHERE has_column_privilege(relation, number, 'SELECT')) axes,
+  LATERAL mda_private.labels(relation, step, place - 1) l;
+COMMENT ON VIEW mda.coordinates IS 'The labels of each axis, as its own calendar spells them and as SQL sees them';
+
 CREATE PROCEDURE mda.add_dimension("array" regclass, dimension name, label anycompatible) LANGUAGE plpgsql AS $$
 BEGIN
   RAISE feature_not_supported USING MESSAGE = 'add_dimension cannot be called from here',
@@ -75,5 +105,5 @@ BEGIN
 END $$;
 COMMENT ON PROCEDURE mda.restore_version IS 'Makes an earlier version of an array the newest';
 
-GRANT SELECT ON mda.arrays, mda.dimensions, mda.attributes, mda.versions TO PUBLIC;
+GRANT SELECT ON mda.arrays, mda.dimensions, mda.attributes, mda.versions, mda.coordinates TO PUBLIC;
 `;

@@ -1,13 +1,16 @@
 export const WRITING = `
+CREATE FUNCTION mda_private.proof_of(request text) RETURNS bytea LANGUAGE plpgsql STABLE AS $$
+BEGIN
+  RETURN (SELECT sha256(proof_secret || sha256(proof_secret || convert_to(request, 'UTF8'))) FROM mda_private.instance);
+END $$;
+
 -- The functions below run under the client's role, so the client could call them too. They act only on a request that
 -- Orthant signed, for this transaction.
 CREATE FUNCTION mda_private.proven(request text, proof bytea) RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
-  secret bytea;
   fields jsonb;
 BEGIN
-  SELECT proof_secret INTO secret FROM mda_private.instance;
-  IF sha256(proof) = sha256(sha256(secret || sha256(secret || convert_to(request, 'UTF8')))) THEN
+  IF sha256(proof) = sha256(mda_private.proof_of(request)) THEN
     fields := request::jsonb;
     IF (fields->>'xid')::xid8 = pg_current_xact_id() THEN RETURN fields; END IF;
   END IF;
