@@ -69,7 +69,7 @@ export class Session {
       congestion: () => (client.congested ? client.drained() : null),
       lost: (error) => this.terminate(error),
     });
-    this.offers = new Offers(new PrivateQueries(this.host, this.prepared, null));
+    this.offers = new Offers(new PrivateQueries(this.host, this.prepared, null), services);
   }
 
   /** Passes the host's replies on as they are. */

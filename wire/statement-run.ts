@@ -19,7 +19,7 @@ export class StatementRun {
 
   constructor(
     private readonly session: Session,
-    readonly statement: Statement | null,
+    readonly statement: Statement,
   ) {
     const { signal } = this.controller;
     this.backend = new PrivateQueries(session.host, session.prepared, statement, signal);

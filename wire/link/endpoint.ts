@@ -11,6 +11,7 @@ import type { Sessions } from '../sessions.ts';
 import { connectHost } from '../startup/connect-host.ts';
 import { readStartup } from '../startup/read-startup.ts';
 import { deriveKeys, verifyScram } from '../startup/scram.ts';
+import { serveChildren } from './serve-children.ts';
 import { serveLink } from './serve-link.ts';
 
 export interface LinkOptions {
@@ -40,6 +41,7 @@ export async function openEndpoint(
     if (startup.kind === 'cancel') return sessions.cancel(startup.key);
     if (!(await verifyScram(channel, verifier))) throw new DatabaseError('28P01', 'password authentication failed');
     loggedIn();
+    if (startup.database === 'children') return serveChildren(channel, startup, sessions);
     const session = sessions.byBackend.get(Number(startup.user));
     if (!session) throw new DatabaseError('28000', 'only a session that came through Orthant has a fragment link');
     channel.write(authentication(AUTHENTICATION.ok));

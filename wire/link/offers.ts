@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { DatabaseError } from '../../codecs/database-error.ts';
+import { coordinatesFragment } from '../../planner/commands/coordinates.ts';
 import type { Fragment } from '../../planner/context.ts';
+import type { Services } from '../../planner/services.ts';
 import type { Backend } from '../../sql/backend.ts';
 import { quoteIdentifier } from '../../sql/quote.ts';
 import type { Channel } from '../channel.ts';
@@ -13,7 +15,10 @@ export class Offers {
   private link: Channel | null = null;
   private opening: Promise<unknown> | null = null;
 
-  constructor(private readonly backend: Backend) {}
+  constructor(
+    private readonly backend: Backend,
+    private readonly services: Services,
+  ) {}
 
   get any(): boolean {
     return this.pulls.size > 0;
@@ -47,8 +52,13 @@ export class Offers {
   }
 
   get(ticket: string): Pull {
-    const pull = this.pulls.get(ticket);
-    if (!pull) throw new DatabaseError('34000', 'this session has no such fragment');
+    const offered = this.pulls.get(ticket);
+    if (offered) return offered;
+    // The view mda.coordinates signs tickets of its own, as the planner may never see it.
+    const fragment = coordinatesFragment(this.services, ticket);
+    if (!fragment) throw new DatabaseError('34000', 'this session has no such fragment');
+    const pull = new Pull(fragment);
+    this.pulls.set(ticket, pull);
     return pull;
   }
 

@@ -11,6 +11,7 @@ import type { Offers } from './offers.ts';
 
 /** dblink reads the values under the DateStyle that it is told here, whatever its session's is. */
 const SETTINGS = { client_encoding: 'UTF8', DateStyle: 'ISO, MDY', server_version: '18.0' };
+const LONGEST_COMMAND = 2 ** 20;
 const TEXT: Field = { name: 'c', tableOid: 0, columnNumber: 0, typeOid: 25, typeSize: -1, typeModifier: -1 };
 const READY = readyForQuery('I');
 const YES = new FrameWriter('D').int16(1).value(Buffer.from('t')).end();
@@ -20,6 +21,7 @@ const YES = new FrameWriter('D').int16(1).value(Buffer.from('t')).end();
  * batch with that number. A negative n asks whether there is a batch -n, and gets one row if there is.
  */
 export async function serveLink(link: Channel, offers: Offers, log: (message: string) => void): Promise<void> {
+  link.frames.longest = LONGEST_COMMAND;
   offers.attach(link);
   for (const [name, value] of Object.entries(SETTINGS)) link.write(parameterStatus(name, value));
   for (;;) {
