@@ -13,12 +13,15 @@ const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
 export const heap: ArrayBuffer = memory.buffer;
 export const heapBytes: Uint8Array = new Uint8Array(heap);
 
+/** The stack ends here. The rest belongs to kernel-cache.ts. */
+export const CACHE_START = 1536 * 1024 * 1024;
+
 let top = HEAP_START;
-let limit = heap.byteLength;
+let limit = CACHE_START;
 
 /** Caps what this thread may allocate. */
 export function limitHeap(bytes: number): void {
-  limit = Math.min(heap.byteLength, HEAP_START + bytes);
+  limit = Math.min(CACHE_START, HEAP_START + bytes);
 }
 
 /** Takes uninitialised, 64-byte aligned space from a stack. `release` gives it back. */
@@ -41,6 +44,23 @@ export function mark(): number {
 /** Frees everything allocated since `marked` was taken. */
 export function release(marked: number): void {
   top = marked;
+}
+
+/** Runs `work`, and frees what it allocated. */
+export function withScratch<Result>(work: () => Result): Result {
+  const marked = top;
+  try {
+    return work();
+  } finally {
+    top = marked;
+  }
+}
+
+/** Allocates a copy of some bytes. */
+export function stage(bytes: Uint8Array): number {
+  const address = allocate(bytes.length);
+  heapBytes.set(bytes, address);
+  return address;
 }
 
 /** Instantiates the module built from `kernels/<name>.ts` at its first use. */

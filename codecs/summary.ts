@@ -1,3 +1,6 @@
+import type { ByteReader } from './byte-reader.ts';
+import type { ByteWriter } from './byte-writer.ts';
+
 /** What is known of some cells without decoding them. */
 export interface Summary {
   /** How many are not null, NaN included. */
@@ -77,4 +80,20 @@ export function mayHold(summary: Summary, range: ValueRange): boolean {
 /** True only on proof that every value lies in the range. */
 export function liesWithin(summary: Summary, range: ValueRange): boolean {
   return (!summary.nan || range.nan) && summary.min >= range.low && summary.max <= range.high;
+}
+
+export function writeSummary(writer: ByteWriter, { count, min, max, sum, nan }: Summary): void {
+  const constant = Object.is(min, max) && sum === min * count;
+  writer.count(count * 4 + (constant ? 2 : 0) + (nan ? 1 : 0)).number(min);
+  if (!constant) writer.number(max).number(sum);
+}
+
+export function readSummary(reader: ByteReader): Summary {
+  const tag = reader.count();
+  const count = Math.floor(tag / 4);
+  const min = reader.number();
+  const constant = tag % 4 >= 2;
+  const max = constant ? min : reader.number();
+  // Adding zero keeps a sum of -0s at 0, as the kernel has it.
+  return { count, min, max, sum: constant ? min * count + 0 : reader.number(), nan: tag % 2 === 1 };
 }

@@ -1,3 +1,4 @@
+import type { Synopsis } from '../codecs/codec.ts';
 import type { Box } from '../codecs/column.ts';
 import type { Summaries, Summary, ValueRange } from '../codecs/summary.ts';
 import type { ChunkRecord } from './chunk-record.ts';
@@ -5,12 +6,6 @@ import type { Summarised } from './manifest.ts';
 
 /** Which cells of a block a mask names. Its bitset is written only for `some`. */
 export type Coverage = 'none' | 'all' | 'some';
-
-/** Approximate means over boxes of `step` positions, row-major over a block. */
-export interface Synopsis {
-  readonly step: readonly number[];
-  readonly means: Float64Array;
-}
 
 /**
  * One chunk that is not empty. Blocks are numbered row-major over the whole grid of `chunkShape / blockShape`. A

@@ -1,0 +1,9 @@
+import { heap, kernelModule, stage, withScratch } from './kernel-memory.ts';
+
+const kernel = kernelModule<{ checksum(address: number, length: number): number }>('checksum');
+
+export function checksum(bytes: Uint8Array): number {
+  return withScratch(
+    () => kernel().checksum(bytes.buffer === heap ? bytes.byteOffset : stage(bytes), bytes.length) >>> 0,
+  );
+}

@@ -1,0 +1,122 @@
+import { Group } from './shared/groups';
+import { COMPACT, CONSTANT, Header, LEFT, UP } from './shared/packed-header';
+import { Bits, Cell } from './shared/types';
+
+const histogram = memory.data(65 * 4, 4);
+
+/** A null takes the predicted value, so its residual is zero. */
+function predict(
+  keys: usize,
+  mask: usize,
+  length: i32,
+  mode: i32,
+  stride: i32,
+  base: i64,
+  laneBytes: i32,
+  cells: usize,
+  residuals: usize,
+): void {
+  const spare = <i64>(64 - 8 * laneBytes);
+  const leftUntil = Header.leftUntil(mode, stride, length);
+  const upFrom = mode & UP ? stride : length;
+  let step = load<i64>(keys) - base;
+  let next = keys;
+  for (let at = 0; at < length; at++) {
+    const up = at >= upFrom ? Cell.get<i64>(cells, at - stride) : 0;
+    const predicted = at < leftUntil ? up + step : up;
+    let value = predicted;
+    if (Bits.has(mask, at)) {
+      value = load<i64>(next) - base;
+      next += 8;
+    }
+    step = value - up;
+    Cell.set<i64>(cells, at, value);
+    Cell.set<i64>(residuals, at, mode & (LEFT | UP) ? ((value - predicted) << spare) >> spare : value - predicted);
+  }
+  memory.fill(residuals + <usize>length * 8, 0, 128);
+}
+
+function widthCode(width: i32, bias: i32): i32 {
+  return width === 0 ? 0 : min(15, max(1, width - bias));
+}
+
+/** Four bits name a width: 0, one of the 14 after `bias`, or the widest. Gives the bias that wastes least. */
+function chooseBias(widest: i32): i32 {
+  let best = 0;
+  let least = i32.MAX_VALUE;
+  for (let bias = 0; bias <= widest - 15; bias++) {
+    let bits = 0;
+    for (let width = 1; width <= widest; width++) {
+      bits += Cell.get<i32>(histogram, width) * Header.width(widthCode(width, bias), bias, widest);
+    }
+    if (bits < least) {
+      least = bits;
+      best = bias;
+    }
+  }
+  return best;
+}
+
+/**
+ * Packs the `count` keys of a block of `cells` cells, and gives the length. `scratch` holds 17 bytes a cell and 256.
+ */
+export function pack(
+  keys: usize,
+  count: i32,
+  valid: usize,
+  cells: i32,
+  mode: i32,
+  stride: i32,
+  scratch: usize,
+  out: usize,
+): i32 {
+  let base = i64.MAX_VALUE;
+  let highest = i64.MIN_VALUE;
+  for (let at = 0; at < count; at++) {
+    base = min(base, Cell.get<i64>(keys, at));
+    highest = max(highest, Cell.get<i64>(keys, at));
+  }
+  const range = <u64>(highest - base);
+  const laneShift = range >>> 16 === 0 ? 1 : range >>> 32 === 0 ? 2 : 3;
+  store<u8>(out, (range === 0 ? CONSTANT : mode) | (laneShift << 4));
+  let at = Header.write(out + 1, (base << 1) ^ (base >> 63));
+  if (range === 0) return <i32>(at - out);
+
+  const mask: usize = mode & COMPACT ? 0 : valid;
+  const length = mode & COMPACT ? count : cells;
+  const signed = (mode & (LEFT | UP)) !== 0;
+  const groups = (length + 15) >>> 4;
+  const residuals = scratch + <usize>length * 8;
+  const widths = residuals + <usize>length * 8 + 128;
+  predict(keys, mask, length, mode, stride, base, 1 << laneShift, scratch, residuals);
+
+  memory.fill(histogram, 0, 65 * 4);
+  let widest = 0;
+  let named = 0;
+  for (let group = 0; group < groups; group++) {
+    const width = Group.width(residuals + <usize>group * 128, signed);
+    Cell.set<u8>(widths, group, <u8>width);
+    Cell.set<i32>(histogram, width, Cell.get<i32>(histogram, width) + 1);
+    widest = max(widest, width);
+    if (mask === 0 || Cell.get<u16>(mask, group) !== 0) named++;
+  }
+  const bias = chooseBias(widest);
+  if (signed) at = Header.write(at, load<i64>(keys) - base);
+  if (mode & UP) at = Header.write(at, stride);
+  store<u8>(at, bias);
+  store<u8>(at, widest, 1);
+  const codes = Header.write(at + 2, named);
+  at = codes + <usize>((named + 1) >>> 1);
+  memory.fill(codes, 0, at - codes);
+  for (let group = 0, nibble = 0; group < groups; group++) {
+    if (mask !== 0 && Cell.get<u16>(mask, group) === 0) continue;
+    const code = widthCode(Cell.get<u8>(widths, group), bias);
+    Cell.set<u8>(codes, nibble >>> 1, Cell.get<u8>(codes, nibble >>> 1) | <u8>(code << ((nibble & 1) * 4)));
+    nibble++;
+    if (code === 0) continue;
+    const width = Header.width(code, bias, widest);
+    Group.pack(residuals + <usize>group * 128, width, at);
+    at += 2 * width;
+  }
+  return <i32>(at - out);
+}

@@ -1,0 +1,102 @@
+import { Cell } from './types';
+
+// A group is 16 integers of one width. Their low bytes come first, in planes of 16 bytes. The 1 to 8 bits that are
+// left of each follow, packed lowest bit first, so that a group of width w takes 2w bytes.
+
+// For each count of top bits: a shuffle that gives each 16-bit lane its two bytes, and a multiplier that lifts the
+// lane's own bits to its top. The multiplier for no bits is zero.
+const TABLES = memory.data(9 * 32, 16);
+for (let bits = 1; bits <= 8; bits++) {
+  for (let lane = 0; lane < 8; lane++) {
+    const byte = (lane * bits) >>> 3;
+    store<u16>(TABLES + bits * 32 + lane * 2, byte | ((byte + 1) << 8));
+    const lift: i32 = 1 << (16 - bits - ((lane * bits) & 7));
+    store<u16>(TABLES + bits * 32 + lane * 2, lift, 16);
+  }
+}
+
+export class Group {
+  /** The width that 16 integers of 64 bits need. */
+  @inline static width(values: usize, signed: bool): i32 {
+    let any = i64x2.splat(0);
+    for (let at: usize = 0; at < 128; at += 16) {
+      const pair = v128.load(values + at);
+      any = v128.or(any, signed ? v128.xor(pair, i64x2.shl(pair, 1)) : pair);
+    }
+    return 64 - <i32>clz(i64x2.extract_lane(any, 0) | i64x2.extract_lane(any, 1));
+  }
+
+  /** Packs 16 integers of 64 bits. It may write 8 bytes past the group. */
+  @inline static pack(values: usize, width: i32, out: usize): void {
+    const planes = (width - 1) >>> 3;
+    for (let plane = 0; plane < planes; plane++) {
+      for (let at = 0; at < 16; at++) store<u8>(out + plane * 16 + at, load<u8>(values + at * 8 + plane));
+    }
+    const bits = width - planes * 8;
+    const keep = ((<u64>1) << bits) - 1;
+    for (let half = 0; half < 2; half++) {
+      let word: u64 = 0;
+      for (let at = 7; at >= 0; at--)
+        word = (word << bits) | (<u64>Cell.get<u8>(values + planes, (half * 8 + at) * 8) & keep);
+      store<u64>(out + planes * 16 + half * bits, word);
+    }
+  }
+
+  @inline static top(packed: usize, bits: i32, signed: bool): v128 {
+    const table = TABLES + <usize>bits * 32;
+    const lifted = i16x8.mul(i8x16.swizzle(v128.load(packed), v128.load(table)), v128.load(table, 16));
+    return signed ? i16x8.shr_s(lifted, 16 - bits) : i16x8.shr_u(lifted, 16 - bits);
+  }
+
+  /** Eight integers of a group, whose top bits are in `top`, into lanes of type T. */
+  @inline static widen<T>(top: v128, low: usize, planes: i32, out: usize): void {
+    if (sizeof<T>() === 2) {
+      v128.store(out, planes === 0 ? top : v128.or(i16x8.shl(top, 8), v128.load8x8_u(low)));
+      return;
+    }
+    let a = i32x4.extend_low_i16x8_s(top);
+    let b = i32x4.extend_high_i16x8_s(top);
+    // The upper 32 bits of a 64-bit lane come first, then its lower 32.
+    const split = sizeof<T>() === 8 && planes >= 4 ? 4 : 0;
+    for (let plane = planes - 1; plane >= split; plane--) {
+      const bytes = v128.load8x8_u(low + plane * 16);
+      a = v128.or(i32x4.shl(a, 8), i32x4.extend_low_i16x8_u(bytes));
+      b = v128.or(i32x4.shl(b, 8), i32x4.extend_high_i16x8_u(bytes));
+    }
+    if (sizeof<T>() === 4) {
+      v128.store(out, a);
+      v128.store(out, b, 16);
+      return;
+    }
+    let lowA = a;
+    let lowB = b;
+    if (split === 0) {
+      const negative = i16x8.shr_s(top, 15);
+      a = i32x4.extend_low_i16x8_s(negative);
+      b = i32x4.extend_high_i16x8_s(negative);
+    } else {
+      const first = v128.or(v128.load8x8_u(low), i16x8.shl(v128.load8x8_u(low, 16), 8));
+      const second = v128.or(v128.load8x8_u(low, 32), i16x8.shl(v128.load8x8_u(low, 48), 8));
+      lowA = v128.shuffle<u16>(first, second, 0, 8, 1, 9, 2, 10, 3, 11);
+      lowB = v128.shuffle<u16>(first, second, 4, 12, 5, 13, 6, 14, 7, 15);
+    }
+    v128.store(out, v128.shuffle<u32>(lowA, a, 0, 4, 1, 5));
+    v128.store(out, v128.shuffle<u32>(lowA, a, 2, 6, 3, 7), 16);
+    v128.store(out, v128.shuffle<u32>(lowB, b, 0, 4, 1, 5), 32);
+    v128.store(out, v128.shuffle<u32>(lowB, b, 2, 6, 3, 7), 48);
+  }
+
+  /** Unpacks a group into 16 lanes of type T. */
+  @inline static unpack<T>(packed: usize, width: i32, signed: bool, out: usize): void {
+    if (width <= 8) {
+      Group.widen<T>(Group.top(packed, width, signed), packed, 0, out);
+      Group.widen<T>(Group.top(packed + width, width, signed), packed, 0, out + 8 * sizeof<T>());
+      return;
+    }
+    const planes = (width - 1) >>> 3;
+    const bits = width - planes * 8;
+    const tops = packed + planes * 16;
+    Group.widen<T>(Group.top(tops, bits, signed), packed, planes, out);
+    Group.widen<T>(Group.top(tops + bits, bits, signed), packed + 8, planes, out + 8 * sizeof<T>());
+  }
+}

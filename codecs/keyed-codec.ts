@@ -1,0 +1,86 @@
+import { bitsetBytes } from './bitset.ts';
+import { ByteReader } from './byte-reader.ts';
+import { ByteWriter } from './byte-writer.ts';
+import { cellKernels } from './cell-kernels.ts';
+import { CELL_BYTES } from './cell-type.ts';
+import { chooseMapping, type Keyed } from './choose-mapping.ts';
+import type { Codec, Decoder, Source, Stored } from './codec.ts';
+import { allocate, heap, heapBytes, stage, withScratch } from './kernel-memory.ts';
+import { type Mapping, readMapping, type Unmap, unmapper, writeMapping } from './mapping.ts';
+import { allocateLanes } from './packed-blocks.ts';
+
+/** Encodes integer keys. Its units follow the mapping's, so the first is unit 1. */
+export interface KeyCoder {
+  readonly name: string;
+  encode(source: Source, keyed: Keyed): Uint8Array[];
+  open(stored: Stored, mapping: Mapping, unmap: Unmap): KeyDecoder;
+}
+
+export interface KeyDecoder extends Pick<Decoder, 'synopsis'> {
+  readLanes(frame: number, valid: number, lanes: number): void;
+}
+
+export interface KeyedCodec extends Codec {
+  encodeKeyed(source: Source, keyed: Keyed): Uint8Array[];
+}
+
+/** For each frame that has any: its number, then each missed value after the number of its cell. */
+function writeMisses(writer: ByteWriter, { type, frames, values }: Source, misses: Int32Array): void {
+  const bytes = CELL_BYTES[type];
+  let next = 0;
+  for (const [number, { first, count, cells, valid }] of frames.entries()) {
+    if (next === misses.length || misses[next] >= first + count) continue;
+    const list = new ByteWriter();
+    withScratch(() => {
+      const places = new Int32Array(heap, allocate(count * 4), count);
+      if (valid !== 0) cellKernels().listBits(valid, bitsetBytes(cells), places.byteOffset);
+      for (; next < misses.length && misses[next] < first + count; next++) {
+        const cell = valid === 0 ? misses[next] - first : places[misses[next] - first];
+        const value = values + misses[next] * bytes;
+        list.raw(Uint8Array.of(cell & 255, cell >> 8)).raw(heapBytes.subarray(value, value + bytes));
+      }
+    });
+    writer.count(number + 1).bytes(list.finish());
+  }
+  writer.count(0);
+}
+
+function readMisses(reader: ByteReader): Map<number, Uint8Array> {
+  const misses = new Map<number, Uint8Array>();
+  for (let number = reader.count(); number > 0; number = reader.count()) misses.set(number - 1, reader.bytes().slice());
+  return misses;
+}
+
+/** A codec that first turns values into integer keys. */
+export function keyedCodec(coder: KeyCoder): KeyedCodec {
+  const encodeKeyed = (source: Source, keyed: Keyed): Uint8Array[] => {
+    const writer = new ByteWriter();
+    writeMapping(writer, keyed.mapping);
+    writeMisses(writer, source, keyed.misses);
+    return [writer.finish(), ...withScratch(() => coder.encode(source, keyed))];
+  };
+  return {
+    name: coder.name,
+    encodeKeyed,
+    encode: (source) => withScratch(() => encodeKeyed(source, chooseMapping(source))),
+    open(stored) {
+      const reader = new ByteReader(stored.unitBytes(0));
+      const mapping = readMapping(reader);
+      const misses = readMisses(reader);
+      const unmap = unmapper(stored.type, mapping);
+      const { readLanes, synopsis } = coder.open(stored, mapping, unmap);
+      const bytes = CELL_BYTES[stored.type];
+      return {
+        read(frame, valid, values) {
+          const { cells } = stored.frames[frame];
+          const lanes = allocateLanes(cells);
+          readLanes(frame, valid, lanes);
+          unmap(lanes, cells, values);
+          const missed = misses.get(frame);
+          if (missed) cellKernels().patch(bytes, stage(missed), missed.length / (2 + bytes), values);
+        },
+        synopsis: (frame) => (synopsis && !misses.has(frame) ? synopsis(frame) : null),
+      };
+    },
+  };
+}

@@ -1,0 +1,128 @@
+import { ByteReader } from './byte-reader.ts';
+import { ByteWriter } from './byte-writer.ts';
+import type { Frame, MaskedFrame } from './codec.ts';
+import { allocate, heapBytes, kernelModule, stage, withScratch } from './kernel-memory.ts';
+
+const packKernel = kernelModule<{
+  pack(
+    keys: number,
+    count: number,
+    valid: number,
+    cells: number,
+    mode: number,
+    stride: number,
+    scratch: number,
+    out: number,
+  ): number;
+}>('pack');
+
+const unpackKernel = kernelModule<{
+  unpack(block: number, count: number, valid: number, cells: number, lanes: number): void;
+}>('unpack');
+
+const LEFT = 1;
+const UP = 2;
+const COMPACT = 4;
+
+/** `back` counts the axes from the last: 1 predicts from the row above, 2 from the plane before. */
+interface Predictor {
+  readonly mode: number;
+  readonly back: number;
+}
+
+/** The cheapest to decode come first, and a later one must be clearly smaller. */
+const PREDICTORS: readonly Predictor[] = [
+  { mode: 0, back: 0 },
+  { mode: UP, back: 1 },
+  { mode: LEFT, back: 0 },
+  { mode: UP, back: 2 },
+  { mode: LEFT | UP, back: 1 },
+  { mode: LEFT | UP, back: 2 },
+  { mode: COMPACT, back: 0 },
+  { mode: COMPACT | LEFT, back: 0 },
+];
+const CLEARLY = 0.99;
+/** Compact blocks are several times slower to decode. */
+const CLEARLY_COMPACT = 0.88;
+/** The predictor of the block before is kept, unless that was chosen this long ago or now does much worse. */
+const TRIAL_EVERY = 12;
+const MUCH_WORSE = 1.25;
+const SERIES_BLOCK = 4096;
+
+/** Room for a block's keys as a decoder hands them on: see kernels/shared/types.ts. */
+export function allocateLanes(cells: number): number {
+  return allocate(64 + (cells + 16) * 8);
+}
+
+/** A line has no row above, so it looks one cell back: with LEFT that predicts from the slope. */
+function strideOf({ size }: Frame, back: number): number | null {
+  const extents = size.filter((extent) => extent > 1);
+  if (back > 0 && back >= extents.length) return back === 1 ? 1 : null;
+  return extents.slice(extents.length - back).reduce((product, extent) => product * extent, 1);
+}
+
+/** Packs each frame's 64-bit keys. */
+export function packBlocks(frames: readonly MaskedFrame[], keys: number): Uint8Array[] {
+  let chosen = PREDICTORS[0];
+  let expected = 0;
+  return frames.map((frame, at) =>
+    withScratch(() => {
+      const { first, count, valid, cells } = frame;
+      const scratch = allocate(cells * 17 + 256);
+      const out = allocate(cells * 9 + 256);
+      const pack = ({ mode, back }: Predictor): number => {
+        const stride = strideOf(frame, back);
+        return stride === null
+          ? Infinity
+          : packKernel().pack(keys + first * 8, count, valid, cells, mode, stride, scratch, out);
+      };
+      const sparse = count * 16 < cells;
+      let length = at % TRIAL_EVERY === 0 || sparse ? Infinity : pack(chosen);
+      if (length > expected * count * MUCH_WORSE) {
+        length = Infinity;
+        for (const predictor of PREDICTORS) {
+          const compact = (predictor.mode & COMPACT) !== 0;
+          if (compact ? valid === 0 : sparse) continue;
+          const tried = pack(predictor);
+          if (tried < length * (compact && !(chosen.mode & COMPACT) ? CLEARLY_COMPACT : CLEARLY)) {
+            [chosen, length] = [predictor, tried];
+          }
+        }
+        expected = length / count;
+        pack(chosen);
+      }
+      return heapBytes.slice(out, out + length);
+    }),
+  );
+}
+
+export function unpackBlock(block: number, frame: Frame, valid: number, lanes: number): void {
+  unpackKernel().unpack(block, frame.count, valid, frame.cells, lanes);
+}
+
+/** The frames of a line of values without nulls. */
+export function seriesFrames(length: number): MaskedFrame[] {
+  return Array.from({ length: Math.ceil(length / SERIES_BLOCK) }, (_, at) => {
+    const first = at * SERIES_BLOCK;
+    const count = Math.min(SERIES_BLOCK, length - first);
+    return { size: [count], cells: count, count, first, valid: 0, start: [first] };
+  });
+}
+
+/** Packs a line of 64-bit keys. */
+export function packSeries(keys: number, length: number): Uint8Array {
+  const writer = new ByteWriter().count(length);
+  for (const block of packBlocks(seriesFrames(length), keys)) writer.bytes(block);
+  return writer.finish();
+}
+
+export function unpackSeries(series: Uint8Array, visit: (lanes: number, first: number, count: number) => void): void {
+  const reader = new ByteReader(series);
+  for (const frame of seriesFrames(reader.count())) {
+    withScratch(() => {
+      const lanes = allocateLanes(frame.cells);
+      unpackBlock(stage(reader.bytes()), frame, 0, lanes);
+      visit(lanes, frame.first, frame.count);
+    });
+  }
+}

@@ -1,0 +1,67 @@
+import { bitsetBytes } from '../codecs/bitset.ts';
+import { ByteWriter } from '../codecs/byte-writer.ts';
+import { cellKernels, isFloat, summarise } from '../codecs/cell-kernels.ts';
+import { CELL_BYTES } from '../codecs/cell-type.ts';
+import { encodeAs } from '../codecs/choose-codec.ts';
+import type { MaskedFrame } from '../codecs/codec.ts';
+import { CODECS } from '../codecs/codec-table.ts';
+import { allocate, heapBytes } from '../codecs/kernel-memory.ts';
+import { encodeMasks } from '../codecs/mask.ts';
+import { mergeSummaries, writeSummary } from '../codecs/summary.ts';
+import type { BlockGrid } from './block-grid.ts';
+import type { ColumnLayout, ColumnRecord } from './chunk-record.ts';
+import { writeUnits } from './unit-table.ts';
+
+/** One attribute of one block, in kernel memory. */
+export interface BlockCells {
+  readonly block: number;
+  readonly values: number;
+  readonly valid: number;
+}
+
+/** Encodes blocks, which ascend. Null where they hold no value. The caller frees the stack. */
+export function encodeColumn(
+  column: ColumnLayout,
+  grid: BlockGrid,
+  blocks: readonly BlockCells[],
+): ColumnRecord | null {
+  const { id, type, packing, edges } = column;
+  const bytes = CELL_BYTES[type];
+  const counted = blocks
+    .map((cells) => ({
+      ...cells,
+      count: cellKernels().countBits(cells.valid, bitsetBytes(grid.boxOf(cells.block).cells)),
+    }))
+    .filter(({ count }) => count > 0);
+  if (counted.length === 0) return null;
+
+  const total = counted.reduce((sum, { count }) => sum + count, 0);
+  const dense = allocate(total * bytes);
+  const head = new ByteWriter().count(counted.length);
+  const frames: MaskedFrame[] = [];
+  let first = 0;
+  const summaries = counted.map(({ block, values, valid, count }, at) => {
+    const { start, size, cells } = grid.boxOf(block);
+    cellKernels().gather(bytes, values, valid, cells, dense + first * bytes);
+    const summary = summarise(type, dense + first * bytes, count);
+    writeSummary(head.count(block - (counted[at - 1]?.block ?? 0)), summary);
+    frames.push({ start, size, cells, count, first, valid: count < cells ? valid : 0 });
+    first += count;
+    return summary;
+  });
+
+  const masks = frames.flatMap(({ valid, cells }) =>
+    valid ? heapBytes.subarray(valid, valid + bitsetBytes(cells)) : [],
+  );
+  const { codec, units, deflate } = encodeAs(column.compression, {
+    type,
+    frames,
+    values: dense,
+    count: total,
+    packing,
+    edges,
+  });
+  const body = writeUnits(head, [encodeMasks(masks), ...units], deflate);
+  const summary = mergeSummaries(summaries, !isFloat(type));
+  return { id, summary, codec: CODECS.indexOf(codec), head: head.finish(), body };
+}

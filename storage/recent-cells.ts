@@ -1,0 +1,106 @@
+import { setBit } from '../codecs/bitset.ts';
+import { newCells } from '../codecs/cell-type.ts';
+import type { Column } from '../codecs/column.ts';
+import type { ArrayState } from './array-state.ts';
+import { type CellChange, cellKey } from './cell-line.ts';
+import type { Edit } from './edit.ts';
+import { encodeChunk } from './encode-chunk.ts';
+import { lazy } from './lazy.ts';
+import type { Value } from './schema.ts';
+
+/** The cells that were written since a root page was, and the state that they lead to. Immutable. */
+export class RecentCells {
+  constructor(
+    readonly base: ArrayState,
+    /** In the order of writing. */
+    readonly changes: readonly CellChange[] = [],
+    /** The last change to each cell. */
+    private readonly latest: ReadonlyMap<string, CellChange> = new Map(),
+  ) {}
+
+  followedBy(changes: readonly CellChange[]): RecentCells {
+    const latest = new Map(this.latest);
+    for (const change of changes) latest.set(cellKey(change.labels), change);
+    return new RecentCells(this.base, this.changes.concat(changes), latest);
+  }
+
+  find(labels: readonly Value[]): CellChange | undefined {
+    return this.latest.get(cellKey(labels));
+  }
+
+  /** With the new labels and strings, but with the chunks as they were. A label stays when its cell is removed. */
+  readonly grown = lazy((): ArrayState => {
+    if (this.changes.length === 0) return this.base;
+    const state = this.base.copy(this.base.store);
+    const puts = this.changes.filter((change) => change.values);
+    for (const axis of state.root.dimensions.keys()) {
+      state.addLabels(
+        axis,
+        puts.map((change) => change.labels[axis]),
+      );
+    }
+    for (const [attribute, { schema }] of state.root.attributes.entries()) {
+      if (schema.type === 'text')
+        state.addStrings(
+          attribute,
+          puts.flatMap(({ values }) => (values?.[attribute] as string | null) ?? []),
+        );
+    }
+    return state;
+  });
+
+  /** With the chunks that the cells fall in encoded again, in memory. */
+  readonly applied = lazy((): ArrayState => {
+    if (this.changes.length === 0) return this.base;
+    const state = this.grown().copy(this.base.store);
+    const layout = state.fixShapes();
+    const byChunk = new Map<string, { coordinates: number[]; cells: Placed[] }>();
+    for (const { labels, values } of this.latest.values()) {
+      const positions = labels.map((label, axis) => state.root.dimensions[axis].labels.positionOf(label));
+      if (positions.includes(-1)) continue;
+      const coordinates = positions.map((position, axis) => Math.floor(position / layout.chunkShape[axis]));
+      const chunk = byChunk.get(String(coordinates)) ?? { coordinates, cells: [] };
+      byChunk.set(String(coordinates), chunk);
+      chunk.cells.push({ positions, values });
+    }
+    for (const { coordinates, cells } of byChunk.values()) {
+      const { record } = encodeChunk(
+        state.store,
+        layout,
+        coordinates,
+        state.recordAt(coordinates),
+        editsFor(state, cells),
+      );
+      state.put(coordinates, record);
+    }
+    return state;
+  });
+}
+
+interface Placed {
+  readonly positions: readonly number[];
+  readonly values: CellChange['values'];
+}
+
+function editsFor({ layout, root }: ArrayState, cells: readonly Placed[]): Edit[] {
+  const puts = cells.filter((cell) => cell.values);
+  const placeOf = (some: readonly Placed[]) => ({
+    kind: 'points' as const,
+    positions: layout.shape.map((_, axis) => Int32Array.from(some, (cell) => cell.positions[axis])),
+  });
+  const columns = layout.columns.map(({ type }, attribute): Column => {
+    const values = newCells(type, puts.length);
+    const valid = new Uint8Array(Math.ceil(puts.length / 8));
+    for (const [at, cell] of puts.entries()) {
+      const value = cell.values?.[attribute] ?? null;
+      if (value === null) continue;
+      values[at] = typeof value === 'string' ? root.attributes[attribute].strings.positionOf(value) : value;
+      setBit(valid, at, true);
+    }
+    return { type, values, valid };
+  });
+  return [
+    { kind: 'put', place: placeOf(puts), columns },
+    { kind: 'remove', place: placeOf(cells.filter((cell) => !cell.values)) },
+  ];
+}
