@@ -1,8 +1,8 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { FileStore } from './file-store.ts';
-import * as footprint from './footprint.ts';
+import { visitPointers } from './footprint.ts';
 import type { ManifestRef } from './manifest.ts';
-import * as manifests from './read-manifest.ts';
+import { readManifest } from './read-manifest.ts';
 
 /** Finds the files that manifests need. An array whose manifests are the same as last time is not walked again. */
 export class NeededFiles {
@@ -25,7 +25,7 @@ export class NeededFiles {
     const files = new Set<string>();
     const seen = new Set<string>();
     for (const ref of refs) {
-      footprint.visitPointers(manifests.readManifest(this.store, ref), ({ file }) => files.add(file), seen);
+      visitPointers(readManifest(this.store, ref), ({ file }) => files.add(file), seen);
       await yieldToEvents();
     }
     return files;

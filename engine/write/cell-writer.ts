@@ -18,6 +18,12 @@ export function keyOf(labels: readonly (Value | null)[]): string {
   return labels.join('\0');
 }
 
+export interface Written {
+  readonly ref: ManifestRef;
+  /** For a few cells, how many more exist now. The manifest would have to encode their chunks to tell. */
+  readonly growth?: number;
+}
+
 /** Makes the next version of an array from one statement's cells, in the order that they come. */
 export class CellWriter {
   private waiting: CellEdits[] = [];
@@ -41,11 +47,12 @@ export class CellWriter {
     if (this.waitingBytes > Math.min(MOST_WAITING_BYTES, this.executor.taskBytes / 4)) await this.flush();
   }
 
-  /** The new version, which is on the disk; or null where no cell came. */
-  async finish(): Promise<ManifestRef | null> {
+  /** Null where no cell came. */
+  async finish(): Promise<Written | null> {
     if (!this.draft && this.waitingCells === 0) return null;
-    if (!this.draft && this.waitingCells <= FEW_CELLS) return writeCells(this.manifest, this.changes(), this.store);
-    return (await this.flush()).commit();
+    if (this.draft || this.waitingCells > FEW_CELLS) return { ref: await (await this.flush()).commit() };
+    const [changes, growth] = this.changes();
+    return { ref: await writeCells(this.manifest, changes, this.store), growth };
   }
 
   private async flush(): Promise<Draft> {
@@ -60,7 +67,8 @@ export class CellWriter {
     return this.draft;
   }
 
-  private changes(): CellChange[] {
+  private changes(): [CellChange[], growth: number] {
+    let growth = 0;
     const changes = new Map<string, CellChange>();
     for (const edits of this.waiting) {
       for (let row = 0; row < edits.labels[0].cells.length; row++) {
@@ -69,10 +77,11 @@ export class CellWriter {
         const old = changes.has(key) ? changes.get(key)?.values : readCell(this.manifest, labels);
         if (edits.kind === 'add' && old) throw new DuplicateCell(labels);
         const values = edits.values.map((column, at) => (column ? valueAt(column, row) : (old?.[at] ?? null)));
+        growth += Number(edits.kind !== 'remove') - Number(Boolean(old));
         changes.set(key, { labels, values: edits.kind === 'remove' ? null : values });
       }
     }
-    return [...changes.values()];
+    return [[...changes.values()], growth];
   }
 }
 

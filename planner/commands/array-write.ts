@@ -1,6 +1,7 @@
 import type { ValueType } from '../../codecs/cell-type.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Engine, Run } from '../../engine/engine.ts';
+import type { Written } from '../../engine/write/cell-writer.ts';
 import type { RelationName } from '../../sql/catalog/relation.ts';
 import { beginWrite, type TargetColumn, type WriteSession, type WriteTarget } from '../../sql/catalog/write-target.ts';
 import { Draft } from '../../storage/draft.ts';
@@ -83,27 +84,23 @@ export class ArrayWrite {
   /** A draft with the same columns and no labels, in the chunk shape that was asked for. */
   emptyDraft(): Draft {
     const { dimensions, attributes, metadata } = this.manifest;
-    return Draft.create(this.store, {
-      dimensions: dimensions.map(({ name, type, metadata, axisOrder }) => ({ name, type, metadata, axisOrder })),
-      attributes: attributes.map(({ name, type, metadata, compression, index }) => ({
-        name,
-        type,
-        metadata,
-        compression,
-        index,
-      })),
-      metadata,
-      chunkShape: this.target.chunk ?? undefined,
-    });
+    return Draft.create(this.store, { dimensions, attributes, metadata, chunkShape: this.target.chunk ?? undefined });
   }
 
   /** Makes `ref` the array's newest step, within the client's transaction. */
-  async record(ref: ManifestRef, numbers?: ColumnNumbers, version?: number): Promise<void> {
-    const { context, target, manifest } = this;
-    context.signal.throwIfAborted();
+  record(ref: ManifestRef, numbers: ColumnNumbers = this.target.state, version?: number): Promise<void> {
+    const { context, target } = this;
+    return recordManifest(context, target, target.state.step + 1, this.opened(ref), numbers, version);
+  }
+
+  recordCells({ ref, growth }: Written): Promise<void> {
+    if (growth === undefined || !ref.startsWith(this.target.ref)) return this.record(ref);
+    return recordSuffix(this.context, this.target, this.manifest, this.opened(ref), growth);
+  }
+
+  private opened(ref: ManifestRef): Manifest {
+    const { context, target } = this;
     context.afterTransaction(context.catalog.endings.noting(target.oid, target.xid));
-    const next = readManifest(context.store, ref);
-    if (!numbers && ref.startsWith(target.ref)) return recordSuffix(context, target, manifest, next);
-    return recordManifest(context, target, target.state.step + 1, next, numbers ?? target.state, version);
+    return readManifest(context.store, ref);
   }
 }

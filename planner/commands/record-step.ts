@@ -2,8 +2,9 @@ import { CELL_BYTES, cellTypeOf } from '../../codecs/cell-type.ts';
 import { sameNumbers } from '../../engine/tiling/box.ts';
 import type { WriteSession, WriteTarget } from '../../sql/catalog/write-target.ts';
 import { footprintOf } from '../../storage/footprint.ts';
-import type { Manifest } from '../../storage/manifest.ts';
+import type { Dimension, Manifest } from '../../storage/manifest.ts';
 import type { ColumnSchema, Json } from '../../storage/schema.ts';
+import { compareNumbers } from '../labels/vector.ts';
 import { shownValue } from './shown-value.ts';
 
 /** The table's column number for each of a manifest's dimensions and attributes. */
@@ -41,12 +42,13 @@ export function recordSuffix(
   target: WriteTarget,
   before: Manifest,
   manifest: Manifest,
+  growth: number,
 ): Promise<void> {
-  const { step, base, suffixBytes } = target.state;
+  const { step, base, suffixBytes, cells } = target.state;
   return catalog.signer.call(backend, 'record', target, {
     step: step + 1,
     base,
-    cells: manifest.cells,
+    cells: cells + growth,
     suffix_bytes: suffixBytes + manifest.ref.length - target.ref.length,
     piece: byteaText(catalog.refs.seal(manifest.ref, target.ref.length)),
     ...(sameNumbers(before.shape, manifest.shape) ? {} : axesOf(manifest)),
@@ -58,14 +60,22 @@ function byteaText(bytes: Buffer): string {
 }
 
 function axesOf({ shape, dimensions }: Manifest): Record<string, Json> {
-  const bounds = dimensions.flatMap((dimension) =>
-    [0, dimension.length - 1].map((at) =>
-      dimension.length === 0
-        ? null
-        : shownValue(dimension.type, dimension.labels().values[dimension.order()?.[at] ?? at]),
-    ),
-  );
-  return { shape, bounds };
+  return { shape, bounds: dimensions.flatMap(boundsOf) };
+}
+
+/** The first and the last label, without sorting the axis. */
+function boundsOf({ type, axisOrder, labels }: Dimension): (string | null)[] {
+  const { values } = labels();
+  if (values.length === 0) return [null, null];
+  let [first, last] = [values[0], values[values.length - 1]];
+  if (axisOrder !== 'arrival') {
+    const sign = axisOrder === 'ascending' ? 1 : -1;
+    for (const label of values as Float64Array) {
+      if (sign * compareNumbers(label, first as number) < 0) first = label;
+      if (sign * compareNumbers(label, last as number) > 0) last = label;
+    }
+  }
+  return [shownValue(type, first), shownValue(type, last)];
 }
 
 /** What the `mda` views show. */

@@ -10,6 +10,7 @@ export interface State {
   /** Names the step uniquely, which its number does not: a rollback frees that. */
   readonly seal: string;
   readonly suffixBytes: number;
+  readonly cells: number;
   /** The column number of each of the manifest's dimensions and attributes. */
   readonly dimensions: readonly number[];
   readonly attributes: readonly number[];

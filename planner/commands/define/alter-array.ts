@@ -157,5 +157,5 @@ async function setOptions(context: Context, write: ArrayWrite, { subtype, def }:
   if (write.manifest.cells > 0) return context.notice('the new chunk shape takes effect at the next VACUUM FULL');
   const draft = write.draft();
   draft.setChunkShape(chunk);
-  await write.record(await draft.commit(), write.target.state);
+  await write.record(await draft.commit());
 }

@@ -1,12 +1,10 @@
 import type { DefElem, Node } from 'libpg-query';
 import { COMPRESSIONS, type Compression } from '../../../codecs/compression.ts';
 import { DatabaseError } from '../../../codecs/database-error.ts';
-import { cellsOf } from '../../../engine/tiling/box.ts';
 import type { WriteTarget } from '../../../sql/catalog/write-target.ts';
 import { as, namesOf } from '../../../sql/tree.ts';
+import { shapesFor } from '../../../storage/choose-shapes.ts';
 import type { Context } from '../../context.ts';
-
-const LARGEST_CHUNK = 1 << 24;
 
 export function invalidOption(message: string, hint: string): DatabaseError {
   return new DatabaseError('22023', message, { hint });
@@ -41,13 +39,7 @@ export function chunkShapeOf(text: string, rank: number): number[] {
       `For example: chunk = '${example}'.`,
     );
   }
-  if (cellsOf(lengths) > LARGEST_CHUNK) {
-    throw invalidOption(
-      `a chunk may have at most ${LARGEST_CHUNK} cells`,
-      'Between 100,000 and 1,000,000 cells work best.',
-    );
-  }
-  return lengths;
+  return [...shapesFor(lengths, rank).chunkShape];
 }
 
 export function compressionOf(text: string | undefined): Compression {

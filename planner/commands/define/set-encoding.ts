@@ -34,5 +34,5 @@ export async function setEncoding(
   const { compression, index } = write.manifest.attributes[attribute];
   const draft = write.draft();
   await reencode(context, write, [write.manifest, draft], attribute, { compression, index, ...changes });
-  await write.record(await draft.commit(), write.target.state);
+  await write.record(await draft.commit());
 }

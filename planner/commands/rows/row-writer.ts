@@ -46,8 +46,8 @@ export class RowWriter {
 
   /** Records the result, unless nothing changed. */
   async finish(): Promise<void> {
-    const ref = await reportingViolations(this.context.backend, this.write, () => this.cells.finish());
-    if (ref !== null) await this.write.record(ref);
+    const written = await reportingViolations(this.context.backend, this.write, () => this.cells.finish());
+    if (written) await this.write.recordCells(written);
   }
 
   private async firstFailedCheck(rows: Rows): Promise<[row: number, constraint: string]> {

@@ -39,7 +39,7 @@ BEGIN
   END IF;
   RETURN json_build_object(
     'step', w.step, 'version', w.version, 'base', w.base, 'seal', encode(substr(w.piece, 1, 12), 'hex'),
-    'suffixBytes', w.suffix_bytes,
+    'suffixBytes', w.suffix_bytes, 'cells', w.cells,
     'dimensions', b.dimensions, 'attributes', b.attributes, 'numbers', numbers, 'names', names);
 END $$;
 
