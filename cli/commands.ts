@@ -6,6 +6,7 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ command: Command 
   sql: () => import('./commands/sql.ts'),
   import: () => import('./commands/import.ts'),
   url: () => import('./commands/url.ts'),
+  verify: () => import('./commands/verify.ts'),
   fdw: () => import('./commands/fdw.ts'),
   shard: () => import('./commands/shard.ts'),
   uninstall: () => import('./commands/uninstall.ts'),

@@ -4,6 +4,7 @@ import * as arrays from './migrations/arrays.ts';
 import * as link from './migrations/link.ts';
 import * as planner from './migrations/planner.ts';
 import * as schemas from './migrations/schemas.ts';
+import * as shards from './migrations/shards.ts';
 
 /** They run in the order of their names, in one transaction. A released migration never changes: add one. */
 const MIGRATIONS: Record<string, Migration> = {
@@ -11,6 +12,7 @@ const MIGRATIONS: Record<string, Migration> = {
   '0002_link': link,
   '0003_arrays': arrays,
   '0004_planner': planner,
+  '0005_shards': shards,
 };
 
 /** Makes the catalog, or brings it up to date. */

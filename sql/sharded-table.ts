@@ -85,6 +85,8 @@ function partitionStatements({ schema, name, owner, shards }: ShardedTable, at: 
        FOR VALUES FROM (${from === null ? 'MINVALUE' : quoteLiteral(from)}) TO (${to === null ? 'MAXVALUE' : quoteLiteral(to)})
        SERVER ${server} ${optionsClause({ schema_name: schema, table_name: name })}`,
     `ALTER FOREIGN TABLE ${partition} OWNER TO ${quoteIdentifier(owner)}`,
+    // Until it is analysed the host would guess a thousand rows, and might fetch them to aggregate them itself.
+    `UPDATE pg_class SET reltuples = 1e9, relpages = 1000 WHERE oid = ${quoteLiteral(partition)}::regclass`,
   ];
 }
 

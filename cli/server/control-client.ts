@@ -10,7 +10,7 @@ import { connectToOwner } from './folder-lock.ts';
 /** A command's line to the server that runs on its data folder. */
 export interface ControlClient {
   readonly endpoint: Endpoint;
-  ask(request: Request): Promise<unknown>;
+  ask(request: Request, progress?: (done: number, total: number) => void): Promise<unknown>;
   close(): void;
 }
 
@@ -25,15 +25,16 @@ export async function reachServer(data: string, signal: AbortSignal): Promise<Co
   signal.addEventListener('abort', close);
   const nextReply = repliesOf(socket);
   const greeting = await nextReply();
-  if (!greeting || 'error' in greeting) {
+  if (!greeting || !('result' in greeting)) {
     close();
     return null;
   }
   return {
     endpoint: greeting.result as Endpoint,
-    async ask(request) {
+    async ask(request, progress) {
       socket.write(`${JSON.stringify(request)}\n`);
-      const reply = await nextReply();
+      let reply = await nextReply();
+      for (; reply && 'progress' in reply; reply = await nextReply()) progress?.(...reply.progress);
       if (!reply) throw new DatabaseError('57P01', 'the server has stopped');
       if ('error' in reply) throw errorFrom(reply.error);
       return reply.result;

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
+import { verifyStore } from '../../planner/commands/maintain/verify.ts';
 import type { Services } from '../../planner/services.ts';
 import { createShardedTable, type ShardedTable } from '../../sql/sharded-table.ts';
 import { type ErrorReport, reportOf } from '../error-report.ts';
@@ -11,10 +12,14 @@ import type { Endpoint } from './endpoint.ts';
 export type Request =
   /** Until this connection ends, lets one session use files that were named on a command line. */
   | { readonly kind: 'allow'; readonly backendPid: number; readonly paths: readonly string[] }
+  | { readonly kind: 'verify' }
   /** No client role may make foreign servers, since they connect anywhere. */
   | { readonly kind: 'shard'; readonly table: ShardedTable };
 
-export type Reply = { readonly result: unknown } | { readonly error: ErrorReport };
+export type Reply =
+  | { readonly progress: readonly [done: number, total: number] }
+  | { readonly result: unknown }
+  | { readonly error: ErrorReport };
 
 interface Ready {
   readonly endpoint: Endpoint;
@@ -57,7 +62,11 @@ export class Control {
 
   async #serve(socket: Socket): Promise<void> {
     this.#sockets.add(socket);
-    socket.once('close', () => this.#sockets.delete(socket));
+    const gone = new AbortController();
+    socket.once('close', () => {
+      this.#sockets.delete(socket);
+      gone.abort();
+    });
     const lines = createInterface({ input: socket })[Symbol.asyncIterator]();
     const send = (reply: Reply): boolean => socket.write(`${JSON.stringify(reply)}\n`);
     const ready = await this.#ready;
@@ -65,7 +74,7 @@ export class Control {
     send({ result: ready.endpoint });
     for await (const line of lines) {
       try {
-        send({ result: await answer(JSON.parse(line), ready.services, socket) });
+        send({ result: await answer(JSON.parse(line), ready.services, gone.signal, send) });
       } catch (error) {
         send({ error: reportOf(error) });
       }
@@ -73,14 +82,21 @@ export class Control {
   }
 }
 
-async function answer(request: Request, services: Services, socket: Socket): Promise<unknown> {
+async function answer(
+  request: Request,
+  services: Services,
+  gone: AbortSignal,
+  send: (reply: Reply) => void,
+): Promise<unknown> {
   switch (request.kind) {
     case 'allow': {
       const withdraw = await services.files.allow(request.backendPid, request.paths);
-      if (socket.closed) withdraw();
-      else socket.once('close', withdraw);
+      if (gone.aborted) withdraw();
+      else gone.addEventListener('abort', withdraw);
       return null;
     }
+    case 'verify':
+      return verifyStore(services, gone, (done, total) => send({ progress: [done, total] }));
     case 'shard':
       return createShardedTable(services.host.admin, request.table);
   }

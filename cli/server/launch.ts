@@ -1,4 +1,5 @@
 import { realpathSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { startEngine } from '../../engine/start-engine.ts';
 import { FilePolicy } from '../../planner/file-policy.ts';
@@ -45,6 +46,7 @@ async function startParts(
   log: (message: string) => void,
   undo: Undo[],
 ): Promise<Omit<RunningServer, 'stop'>> {
+  requireRoaring();
   const fileFolders = (options.files ?? ['.']).map(realFolder);
   const folder = openDataFolder(options.data ?? DEFAULTS.data);
   const control = new Control();
@@ -97,6 +99,18 @@ async function unwind(undo: Undo[], log: (message: string) => void): Promise<voi
     } catch (error) {
       log(`while stopping: ${(error as Error).message}`);
     }
+  }
+}
+
+/** It is the one dependency whose install script we cannot stand in for. Without it a write would fail much later. */
+function requireRoaring(): void {
+  try {
+    createRequire(import.meta.url)('roaring');
+  } catch {
+    throw new DatabaseError(
+      '58P01',
+      'the package "roaring" is not built: run "npm rebuild roaring --ignore-scripts=false"',
+    );
   }
 }
 

@@ -16,8 +16,17 @@ export function orthant(args: string[], options?: RunOptions) {
 }
 
 /** Starts a program in a process of its own, and keeps what it prints. */
-export function startProcess(command: string, args: string[], { cwd, env }: RunOptions = {}) {
-  const child = spawn(command, args, { cwd, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+export function startProcess(
+  command: string,
+  args: string[],
+  { cwd, env, detached }: RunOptions & { detached?: boolean } = {},
+) {
+  const child = spawn(command, args, {
+    cwd,
+    detached,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   const output = { stdout: '', stderr: '' };
   const exited = once(child, 'close').then(([code]) => code as number | null);
   for (const name of ['stdout', 'stderr'] as const) {
