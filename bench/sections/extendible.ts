@@ -12,6 +12,8 @@ const FIRST_CELLS = 10_000;
 const LAST_CELLS = 1_000_000;
 /** The paper has up to 16 extensions in every 10,000 accesses. */
 const ACCESSES_PER_EXTENSION = 625;
+/** Enough to show that both arrays keep what they are given. */
+const WRITES_PER_EXTENSION = 8;
 const FINAL_ACCESSES = 10_000;
 const SEEDS = 3;
 
@@ -44,10 +46,12 @@ function play(Kind: typeof Extendible | typeof Reorganised, medium: Medium, scri
   const start = performance.now();
   for (const { axis, places, accesses } of script.steps) {
     array.extend(axis, places);
-    for (const index of accesses) digest += medium.touch(array.addressOf(index));
+    for (const index of accesses.slice(0, WRITES_PER_EXTENSION)) medium.write(array.addressOf(index), axis + places);
+    medium.sync();
+    for (const index of accesses) digest += medium.read(array.addressOf(index));
   }
   const grown = performance.now();
-  for (const index of script.finalAccesses) digest += medium.touch(array.addressOf(index));
+  for (const index of script.finalAccesses) digest += medium.read(array.addressOf(index));
   const fixed = (performance.now() - grown) / FINAL_ACCESSES;
   medium.close();
   return [((grown - start) / (script.steps.length * ACCESSES_PER_EXTENSION)) * 1e6, fixed * 1e6, digest];
@@ -73,8 +77,9 @@ async function run(bench: Bench): Promise<string> {
     );
   return [
     `Otoo and Rotem's experiment, in nanoseconds an access. An array of doubles grows from about 10⁴ to 10⁶ cells, by 1 to
-10 places along a random axis after every ${ACCESSES_PER_EXTENSION} random accesses. The paper finds axial vectors cheaper while the
-array grows, in files by orders of magnitude, and dearer once it is fixed. In a file that the system has cached:`,
+10 places along a random axis after every ${ACCESSES_PER_EXTENSION} random reads. The paper finds axial vectors cheaper while the
+array grows, in files by orders of magnitude, and dearer once it is fixed. In a cached file, synced after each
+extension as a commit would be:`,
     tableFor((cells) => inFile(join(bench.folder, 'growing'), cells)),
     `In memory. Here each cell is addressed by the code that addresses Orthant's chunks, which counts in big integers so that
 a sparse grid may pass 2⁵³ places. A query pays that cost once a chunk.`,
