@@ -1,28 +1,109 @@
+import type { Node } from 'libpg-query';
 import type { Statement } from '../sql/parse.ts';
+import { print, UnprintableError } from '../sql/print.ts';
+import { spliceQuery } from '../sql/splice-query.ts';
+import { as, kindOf, type NodeKind, walk } from '../sql/tree.ts';
 import type { Action } from './action.ts';
+import { isCommand, planCommand } from './commands/plan-command.ts';
 import type { Context } from './context.ts';
+import { planExplain } from './explain/plan-explain.ts';
+import { planCopy } from './plan-copy.ts';
+import { definingQuery, withStandIns } from './plan-definition.ts';
+import { executedBy } from './plan-execute.ts';
+import { fieldsOf, hostAction, planSelect, type Written } from './plan-select.ts';
+import { Planning } from './planning.ts';
+import { inlineParameters, type Parameter } from './prepare/inline-parameters.ts';
+import { prepare } from './prepare/prepare.ts';
+import { rewrite } from './split/rewrite.ts';
 
-/** A value of a Bind message, with the type that the host gave it. A string is in text form, bytes are binary. */
-export interface Parameter {
-  readonly typeOid: number;
-  readonly value: string | Uint8Array | null;
-}
+export type { Parameter };
+
+const QUERIES: readonly NodeKind[] = [
+  'SelectStmt',
+  'InsertStmt',
+  'UpdateStmt',
+  'DeleteStmt',
+  'MergeStmt',
+  'DeclareCursorStmt',
+  'ExplainStmt',
+  'CreateTableAsStmt',
+  'ViewStmt',
+  'PrepareStmt',
+];
 
 /** False only where the statement surely passes through, whatever the catalog holds. */
-export function mayTouchArrays(_statement: Statement): boolean {
-  return false;
+export function mayTouchArrays({ tree }: Statement): boolean {
+  if (isCommand(tree) || 'CopyStmt' in tree || 'ExecuteStmt' in tree) return true;
+  let reads = false;
+  if (QUERIES.includes(kindOf(tree))) {
+    walk(tree, (node) => {
+      reads ||= 'RangeVar' in node || 'RangeFunction' in node || 'ExecuteStmt' in node;
+      return !reads;
+    });
+  }
+  return reads;
 }
 
 /** The SQL that the host parses and describes in the statement's place: its own text, wherever the host can. */
-export async function standIn(_context: Context, statement: Statement, _types: readonly number[]): Promise<string> {
-  return statement.text;
+export async function standIn(context: Context, statement: Statement, types: readonly number[]): Promise<string> {
+  return (await withStandIns(context, statement, types)) ?? statement.text;
+}
+
+/** A statement that only stores its query: the host gets the stand-ins, and the planner expands them at each use. */
+function storesQuery(tree: Node): boolean {
+  const table = as(tree, 'CreateTableAsStmt');
+  return (
+    'ViewStmt' in tree || 'PrepareStmt' in tree || table?.objtype === 'OBJECT_MATVIEW' || table?.into?.skipData === true
+  );
+}
+
+async function planReads(planning: Planning, tree: Node, written?: Written): Promise<Action | null> {
+  if ('ExplainStmt' in tree) return planExplain(planning, tree.ExplainStmt, written);
+  if ('CopyStmt' in tree)
+    return tree.CopyStmt.is_from || !written ? null : planCopy(planning, tree.CopyStmt, written.text);
+  const query = definingQuery(tree);
+  const prepared = QUERIES.includes(kindOf(tree)) && (await prepare(planning, query ?? tree));
+  if (!prepared) return null;
+  if (!query || !written) return planSelect(planning, prepared, written);
+  await fieldsOf(planning, prepared, written);
+  return hostAction(planning, await rewrite(planning, prepared), undefined, spliceQuery(written.text));
+}
+
+async function planTree(context: Context, source: string, tree: Node, written?: Written): Promise<Action | null> {
+  const planning = new Planning(context, source);
+  try {
+    return await planReads(planning, tree, written);
+  } catch (error) {
+    // The host can still read an array by itself, through its child.
+    if (error instanceof UnprintableError && !planning.hasCalls) return null;
+    throw error;
+  }
+}
+
+async function planExecute(context: Context, tree: Node): Promise<Action | null> {
+  const executed = await executedBy(context, as(tree, 'ExecuteStmt') ?? {});
+  if (!executed) return null;
+  const action = (await planCommand(context, executed)) ?? (await planTree(context, '', executed.tree));
+  return action ?? (executed.instead ? { kind: 'host', sql: print(executed.instead) } : null);
 }
 
 /** Called for each Bind, and for each statement of a simple Query just before it runs. */
 export async function planStatement(
-  _context: Context,
-  _statement: Statement,
-  _parameters: readonly Parameter[],
+  context: Context,
+  statement: Statement,
+  parameters: readonly Parameter[],
 ): Promise<Action> {
-  return { kind: 'pass' };
+  const tree = await inlineParameters(context.backend, statement.tree, parameters);
+  const parameterTypes = parameters.map(({ typeOid }) => typeOid);
+  const command = isCommand(tree) && (await planCommand(context, { tree }));
+  if (command) return command;
+  if (storesQuery(tree)) {
+    const sql = await withStandIns(context, { ...statement, tree }, []);
+    return sql === null ? { kind: 'pass' } : { kind: 'host', sql };
+  }
+  const written = { text: statement.text, parameterTypes };
+  const action = await ('ExecuteStmt' in tree
+    ? planExecute(context, tree)
+    : planTree(context, statement.source, tree, written));
+  return action ?? { kind: 'pass' };
 }

@@ -51,13 +51,15 @@ export function namesOf(nodes: readonly Node[] | undefined): string[] {
   return (nodes ?? []).map((node) => as(node, 'String')?.sval ?? '*');
 }
 
-const POSITION = /location$|^(?:r?expr_)?list_(?:start|end)$|^stmt_len$/;
+/** Whether a field says where a node stood in the text. */
+export function isPositionKey(key: string): boolean {
+  return key.endsWith('location') || key.endsWith('list_start') || key.endsWith('list_end') || key === 'stmt_len';
+}
 
 /** Equal for trees that differ only in where their text stood. */
 export function fingerprint(tree: unknown): string {
-  return JSON.stringify(tree, (key, value: unknown) => {
-    if (POSITION.test(key)) return undefined;
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
-    return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
-  });
+  if (typeof tree !== 'object' || tree === null) return JSON.stringify(tree);
+  if (Array.isArray(tree)) return `[${tree.map(fingerprint).join()}]`;
+  const fields = Object.entries(tree).filter(([key, value]) => value !== undefined && !isPositionKey(key));
+  return `{${fields.map(([key, value]) => `${key}:${fingerprint(value)}`).sort()}}`;
 }

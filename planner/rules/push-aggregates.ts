@@ -1,0 +1,65 @@
+import type { FuncCall, Node } from 'libpg-query';
+import type { AggregateCall } from '../../engine/plan.ts';
+import { expression } from '../../sql/template.ts';
+import { as, fingerprint, transform, walk } from '../../sql/tree.ts';
+import { mapOutputs, outputTerms, type Query } from '../bind/query.ts';
+import { estimatedRows, type Grid, newVariable, variableName, variablesIn } from '../grid.ts';
+import { product } from '../labels/vector.ts';
+import type { Planning } from '../planning.ts';
+import { Unsupported } from '../unsupported.ts';
+import { aggregatePlan } from './aggregate-plan.ts';
+import { type Grouping, groupKeys } from './group-keys.ts';
+import { type AddCall, lowerAggregate } from './lower-aggregate.ts';
+import { pushConditions, requireNoConditions } from './push-conditions.ts';
+
+/** Groups a grid, and gives a way to carry `terms` over to the result. */
+export async function aggregateGrid(
+  planning: Planning,
+  input: Grid,
+  keys: readonly Node[],
+  terms: readonly Node[],
+): Promise<{ grid: Grid; grouping: Grouping; carry: (term: Node) => Node }> {
+  const grouping = await groupKeys(planning, input, keys);
+  const variables = new Map(grouping.variables);
+  const calls: AggregateCall[] = [];
+  const add: AddCall = (call, result) => {
+    const { name, term } = newVariable();
+    variables.set(name, { ...result, kind: 'cell', column: calls.push(call) - 1 });
+    return term;
+  };
+  const wanted = new Map<string, FuncCall>();
+  walk(terms, (node) => {
+    if ('GroupingFunc' in node) throw new Unsupported('the engine has no grouping()');
+    const key = fingerprint(node);
+    if (grouping.terms.has(key)) return false;
+    const call = as(node, 'FuncCall');
+    const name = variableName(node) ?? '';
+    // The host accepts a column that is no key only where the keys determine it.
+    const determined = input.variables.has(name) && !variables.has(name);
+    if (determined) wanted.set(key, as(expression`pg_catalog.min(${node})`, 'FuncCall') ?? {});
+    if (call && planning.functions.isAggregate(call)) wanted.set(key, call);
+    return !wanted.has(key) && !('SelectStmt' in node);
+  });
+  const replacements = new Map(grouping.terms);
+  for (const [key, call] of wanted) replacements.set(key, await lowerAggregate(planning, input, call, add));
+  const plan = aggregatePlan(input.plan, grouping.groups, grouping.shape, calls);
+  const density =
+    grouping.groups.length === 0 ? 1 : Math.min(1, estimatedRows(input) / Math.max(1, product(plan.shape)));
+  const carry = (term: Node): Node =>
+    transform(term, (node) => ('SelectStmt' in node ? node : replacements.get(fingerprint(node))));
+  return { grid: { plan, variables, density, metadata: input.metadata }, grouping, carry };
+}
+
+/** GROUP BY and the aggregates become a smaller grid, on which HAVING is an ordinary condition. */
+export async function pushAggregates(planning: Planning, query: Query): Promise<Query> {
+  if (!query.grouping) return query;
+  requireNoConditions(query, 'the aggregate');
+  const { keys } = query.grouping;
+  // Constant keys make one group, which unlike no GROUP BY at all is missing where there are no rows.
+  const constantKeys = keys.length > 0 && keys.every((key) => variablesIn(query.grid, key).size === 0);
+  const having = [...query.grouping.having, ...(constantKeys ? [expression`pg_catalog.count(*) > 0`] : [])];
+  await planning.functions.load(planning.context.backend, having);
+  const { grid, carry } = await aggregateGrid(planning, query.grid, keys, [...outputTerms(query), ...having]);
+  const rows = await pushConditions(planning, { grid, where: [] }, having.map(carry));
+  return { ...mapOutputs(query, carry), ...rows, grouping: undefined };
+}
