@@ -50,6 +50,7 @@ export class HostConnection {
   private needsFlush = false;
   private writeScheduled = false;
   private fatal: DatabaseError | null = null;
+  private pause: Promise<unknown> | null = null;
   private waiting: (() => void)[] = [];
 
   constructor(
@@ -90,6 +91,11 @@ export class HostConnection {
     else this.requests.push({ type: 'after', run });
   }
 
+  /** For a receiver: no further reply is read until `work` is done. */
+  pauseFor(work: Promise<unknown>): void {
+    this.pause = work;
+  }
+
   /** Waits until all that was sent has been answered or dropped. */
   async settled(): Promise<void> {
     if (this.idle) return;
@@ -123,8 +129,9 @@ export class HostConnection {
       for (;;) {
         const type = frames.peek() ?? (await this.channel.until(() => frames.peek()));
         this.dispatch(type, (type === 'D' || type === 'd' ? frames.takeRun() : frames.take()) as Buffer);
-        const congestion = this.events.congestion();
-        if (congestion) await congestion;
+        const pause = this.pause ?? this.events.congestion();
+        this.pause = null;
+        if (pause) await pause;
       }
     } catch {
       this.fatal ??= new DatabaseError('57P02', 'the connection to the host PostgreSQL was lost', {

@@ -4,7 +4,7 @@ import type { Statement } from '../sql/parse.ts';
 import { withOwnPosition } from './error-position.ts';
 import type { HostConnection, Receiver } from './host-connection.ts';
 import { readDataRows, readParameterDescription, readRowDescription, readTag } from './protocol/backend.ts';
-import { countFrames } from './protocol/frame-reader.ts';
+import { bodiesOf, countFrames } from './protocol/frame-reader.ts';
 import { bind, close, describe, execute, parse } from './protocol/frontend.ts';
 import { ReportedError, readReport } from './protocol/report.ts';
 
@@ -94,6 +94,21 @@ export class PrivateQueries implements Backend {
     } finally {
       this.host.send(close('P', portal));
     }
+  }
+
+  async copyOut(sql: string, write: (bytes: Buffer) => void | Promise<unknown>): Promise<number> {
+    const [replies, receive] = this.begin(sql);
+    const failures: unknown[] = [];
+    const deliver = async (run: Buffer): Promise<unknown> => write(bodiesOf(run));
+    this.open(SCRATCH, sql, {}, 0, receive);
+    this.host.send(execute(SCRATCH, 0), (type, frames) => {
+      if (type !== 'd') receive(type, frames);
+      else if (failures.length === 0) this.host.pauseFor(deliver(frames).catch((error) => failures.push(error)));
+    });
+    this.host.send(close('P', SCRATCH));
+    await this.finish(replies);
+    if (failures.length > 0) throw failures[0];
+    return Number(replies.tag?.slice('COPY '.length));
   }
 
   private async run<Value>(

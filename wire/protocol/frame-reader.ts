@@ -103,3 +103,14 @@ export function countFrames(run: Buffer): number {
   for (let at = 0; at < run.length; at += 1 + run.readUInt32BE(at + 1)) count++;
   return count;
 }
+
+/** A run of frames without their headers. */
+export function bodiesOf(run: Buffer): Buffer {
+  const bodies = Buffer.allocUnsafe(run.length);
+  let size = 0;
+  for (let at = 0, end = 0; at < run.length; at = end) {
+    end = at + 1 + run.readUInt32BE(at + 1);
+    size += run.copy(bodies, size, at + HEADER_BYTES, end);
+  }
+  return bodies.subarray(0, size);
+}
