@@ -42,6 +42,8 @@ export type Expression = { readonly type: CellType } & (
   | { readonly kind: 'lookup'; readonly axes: readonly number[]; readonly values: Column }
   /** The entry of `values` that an int4 names: a function of a text attribute, worked out on its dictionary. */
   | { readonly kind: 'entry'; readonly operand: Expression; readonly values: Column }
+  /** The int4 index of the operand's value in `values`, which come from `Engine.distinct`. A null has one too. */
+  | { readonly kind: 'place'; readonly operand: Expression; readonly values: Column }
   | { readonly kind: 'cast'; readonly operand: Expression }
   | {
       readonly kind: 'arithmetic';

@@ -1,9 +1,17 @@
 import type { Box } from '../codecs/column.ts';
+import type { ValueRange } from '../codecs/summary.ts';
+import type { FolderStore } from '../storage/folder-store.ts';
 import type { Counters } from './engine.ts';
 import type { Plan } from './plan.ts';
 import type { Survey } from './survey.ts';
 import type { Tile } from './tile.ts';
 import type { Grid } from './tiling/grid.ts';
+
+/** The reader will drop the cells whose `column` is outside `range`, so those values may come as nulls. */
+export interface Restriction {
+  readonly column: number;
+  readonly range: ValueRange;
+}
 
 /** A plan, opened on one thread for one job, with some of its columns. */
 export interface Operator {
@@ -20,17 +28,21 @@ export interface Operator {
    * Any box within the shape that has a position and fits in memory. Null means that no cell exists, though a tile
    * may have none either. The tile is on the kernel stack: the caller marks before and releases after.
    */
-  read(box: Box): Promise<Tile | null>;
+  read(box: Box, restriction?: Restriction): Promise<Tile | null>;
+  /** The exact survey of just the cells within a restriction, where a value index has it. */
+  surveyWithin?(box: Box, restriction: Restriction): Survey | undefined;
 }
 
 export interface ThreadContext {
-  readonly storeFolder: string;
+  readonly store: FolderStore;
   /** What one task may allocate. */
   readonly taskBytes: number;
   /** Sent to the statement's counters after each task. */
   readonly counters: Counters;
   /** Throws if the job was cancelled or closed. Each read of a scan or a file calls it; so must other long loops. */
   checkCancelled(): void;
+  /** Runs when the job is closed and its last task has ended. */
+  onClose(cleanUp: () => void): void;
   /** The operator's tiles and surveys have the columns `wanted`, in that order. By default they have all. */
   open(plan: Plan, wanted?: readonly number[]): Promise<Operator>;
 }

@@ -1,7 +1,13 @@
 import { availableParallelism } from 'node:os';
+import { FolderStore } from '../storage/folder-store.ts';
 import type { Engine } from './engine.ts';
 import { Pool } from './pool/pool.ts';
-import { threadContext } from './thread-context.ts';
+import { prepare } from './prepare.ts';
+import { distinctValues } from './read/distinct-values.ts';
+import { readBox } from './read/read-box.ts';
+import { ResultSpace } from './result-space.ts';
+import { streamRows } from './rows/stream-rows.ts';
+import { topRows } from './top/top-rows.ts';
 
 export interface EngineOptions {
   readonly storeFolder: string;
@@ -10,26 +16,30 @@ export interface EngineOptions {
 }
 
 const MB = 1 << 20;
+/** By default there are no more threads than leave each this much of the budget. */
+const BYTES_PER_THREAD = 128 * MB;
 
+/** Half of the memory is for the threads' tasks, a quarter for the aggregates that statements hold, and the rest for caches. */
 export function startEngine({ storeFolder, threads: wished, memoryBytes = 1024 * MB }: EngineOptions): Engine {
-  const threads = wished ?? Math.max(1, Math.min(availableParallelism(), Math.floor(memoryBytes / (64 * MB))));
-  const taskBytes = Math.floor(memoryBytes / 2 / threads);
-  const options = { storeFolder, taskBytes, cacheBytes: Math.floor(memoryBytes / 4 / threads) };
-  const pool = new Pool(threads, options);
-  const missing = (): never => {
-    throw new Error('not built yet');
-  };
-  return {
+  const threads = wished ?? Math.max(1, Math.min(availableParallelism(), Math.floor(memoryBytes / BYTES_PER_THREAD)));
+  const taskBytes = Math.min(1024 * MB, Math.floor(memoryBytes / 2 / threads));
+  const store = new FolderStore(storeFolder);
+  const pool = new Pool(threads, { storeFolder, taskBytes, cacheBytes: Math.floor(memoryBytes / 4 / threads) });
+  const results = new ResultSpace(Math.min(2047 * MB, Math.floor(memoryBytes / 4)));
+  const engine: Engine = {
     threads,
     taskBytes,
     open: (kind, setup, run) => pool.open(kind, setup, run),
-    async prepare(plan, run) {
-      const context = threadContext(options, run.counters, () => run.signal.throwIfAborted());
-      return { plan, operator: await context.open(plan), release() {} };
+    prepare: (plan, run) => prepare(plan, engine, store, results, run),
+    async *rows(request, encoding, run) {
+      const { order } = request;
+      const unsorted =
+        typeof order === 'string' || order.length === 0 ? request : await topRows(engine, request, order, run);
+      yield* streamRows(engine, unsorted, encoding, run);
     },
-    rows: missing,
-    read: missing,
-    distinct: missing,
+    read: (plan, box, run) => readBox(engine, plan, box, run),
+    distinct: (plan, expression, most, run) => distinctValues(engine, plan, expression, most, run),
     close: () => pool.close(),
   };
+  return engine;
 }

@@ -4,7 +4,7 @@ import type { Counters } from '../engine.ts';
 export interface WorkerOptions {
   readonly storeFolder: string;
   readonly taskBytes: number;
-  /** What the thread may keep of the store between statements. */
+  /** What the thread may keep of the store's bytes between statements. */
   readonly cacheBytes: number;
   /** Holds the number of a job whose running task is to stop. */
   readonly stopped: Int32Array;

@@ -46,7 +46,10 @@ export class Pool {
         const done = (reply: Reply | Error): void => {
           unfinished.delete(reject);
           this.dispatch();
-          if (reply instanceof Error) return reject(reply);
+          if (reply instanceof Error) {
+            reject(reply);
+            return;
+          }
           run.counters.summarised += reply.counters.summarised;
           run.counters.decoded += reply.counters.decoded;
           if ('failure' in reply) reject(fromFailure(reply.failure));

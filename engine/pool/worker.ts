@@ -1,6 +1,8 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { DatabaseError } from '../../codecs/database-error.ts';
+import { limitCache } from '../../codecs/kernel-cache.ts';
 import { limitHeap, mark, release } from '../../codecs/kernel-memory.ts';
+import { FolderStore } from '../../storage/folder-store.ts';
 import { threadContext } from '../thread-context.ts';
 import type { JobKind, WorkerContext } from './job.ts';
 import { type Reply, type Request, toFailure, type WorkerOptions } from './messages.ts';
@@ -11,6 +13,9 @@ type AnyKind = JobKind<unknown, unknown, unknown>;
 const options = workerData as WorkerOptions;
 const kinds = new Map<string, AnyKind>();
 const jobs = new Map<number, Promise<(input: unknown) => unknown>>();
+const cleanUps = new Map<number, (() => void)[]>();
+let running: Promise<void> = Promise.resolve();
+const store = new FolderStore(options.storeFolder);
 const counters = { total: 0, summarised: 0, decoded: 0 };
 let transfers: ArrayBuffer[] = [];
 
@@ -20,8 +25,9 @@ async function startJob(job: number, module: string, setup: unknown): Promise<(i
   const checkCancelled = (): void => {
     if (Atomics.load(options.stopped, 0) === job) throw new DatabaseError('57014', 'the task was stopped');
   };
+  const onClose = (cleanUp: () => void): void => void cleanUps.set(job, [...(cleanUps.get(job) ?? []), cleanUp]);
   const context: WorkerContext = {
-    ...threadContext(options, counters, checkCancelled),
+    ...threadContext({ store, taskBytes: options.taskBytes, counters, checkCancelled, onClose }),
     transfer: (buffer) => void (transfers.includes(buffer) || transfers.push(buffer)),
   };
   return kind.start(setup, context);
@@ -42,8 +48,15 @@ async function runTask({ job, start, input }: Task): Promise<void> {
   }
 }
 
+function closeJob(job: number): void {
+  jobs.delete(job);
+  for (const cleanUp of cleanUps.get(job) ?? []) cleanUp();
+  cleanUps.delete(job);
+}
+
 limitHeap(options.taskBytes);
+limitCache(options.cacheBytes);
 parentPort?.on('message', (request: Request) => {
-  if (request.kind === 'close') jobs.delete(request.job);
-  else void runTask(request);
+  if (request.kind === 'close') void running.then(() => closeJob(request.job));
+  else running = runTask(request);
 });

@@ -40,3 +40,14 @@ export function usualStep(cuts: Cuts, length: number): number {
   const step = cuts instanceof Int32Array ? Math.ceil(length / (cuts.length + 1)) : Math.min(cuts.step, length);
   return Math.max(1, step);
 }
+
+/** Cuts an axis wherever a position's piece is not that of the position before. */
+export function cutsWhereChanges(length: number, pieceOf: (position: number) => number | string): Int32Array {
+  const cuts: number[] = [];
+  for (let position = 0, previous: number | string = 0; position < length; position++) {
+    const piece = pieceOf(position);
+    if (position > 0 && piece !== previous) cuts.push(position);
+    previous = piece;
+  }
+  return Int32Array.from(cuts);
+}

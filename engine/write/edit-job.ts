@@ -30,7 +30,7 @@ export interface EditTask {
 export const job: JobKind<ChunkLayout, EditTask, EncodedChunk[]> = {
   module: 'engine/write/edit-job',
   async start(layout, context) {
-    const store = new FolderStore(context.storeFolder);
+    const store = new FolderStore(context.store.folder);
     return ({ chunks, change }) =>
       chunks.map(({ coordinates, old }, at) => {
         context.checkCancelled();

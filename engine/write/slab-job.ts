@@ -44,7 +44,7 @@ export interface SlabResult {
 export const job: JobKind<SlabSetup, SlabTask, SlabResult> = {
   module: 'engine/write/slab-job',
   async start(setup, context) {
-    const store = new FolderStore(context.storeFolder);
+    const store = new FolderStore(context.store.folder);
     const operators = await Promise.all(setup.passes.map((wanted) => context.open(setup.plan, wanted)));
     return async (task) => {
       const slab = new SlabWriter(setup, task, store, context.checkCancelled);

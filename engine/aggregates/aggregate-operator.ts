@@ -1,0 +1,31 @@
+import type { Operator, ThreadContext } from '../operator.ts';
+import type { Aggregate } from '../plan.ts';
+import { unknownSurvey } from '../survey.ts';
+import { toMask, toVector } from '../tiles/columns.ts';
+import { cellsOf } from '../tiling/box.ts';
+import { Aggregation } from './aggregation.ts';
+
+/** An aggregate whose result is too large to hold: each box is computed when it is read. */
+export async function aggregateOperator(
+  plan: Aggregate,
+  wanted: readonly number[],
+  context: ThreadContext,
+): Promise<Operator> {
+  const aggregation = await Aggregation.open(plan, wanted, context);
+  const { input, grouping } = aggregation;
+  const unknown = unknownSurvey(wanted.length);
+  return {
+    shape: plan.shape,
+    fine: grouping.resultGrid(input.fine),
+    coarse: grouping.resultGrid(input.coarse),
+    skips: input.skips && plan.groups.length > 0,
+    survey(box) {
+      const region = grouping.regionOf(box);
+      return plan.groups.length === 0 || (cellsOf(region.size) > 0 && input.survey(region)) ? unknown : null;
+    },
+    async read(box) {
+      const { exists, columns } = await aggregation.compute(box);
+      return { exists: toMask(exists, cellsOf(box.size)), columns: columns.map(toVector) };
+    },
+  };
+}

@@ -1,0 +1,109 @@
+import type { Box } from '../../codecs/column.ts';
+import { mark, release } from '../../codecs/kernel-memory.ts';
+import { Evaluator } from '../expressions/evaluator.ts';
+import { type Operand, operandOf, spreadValues } from '../expressions/operand.ts';
+import type { Operator, ThreadContext } from '../operator.ts';
+import { ALL, type Mask } from '../tile.ts';
+import { andMasks, NONE } from '../tiles/masks.ts';
+import { type Shortcuts, TILE_CELLS, tilesOf } from '../tiling/boxes.ts';
+import type { Accumulator, Feed } from './calls.ts';
+import { mostEntries, SeenSet } from './seen-set.ts';
+import type { Runs, SlotMap } from './slot-map.ts';
+import type { State } from './state.ts';
+import { SummaryShortcuts } from './summary-shortcuts.ts';
+
+const FIRST_ENTRIES = 1 << 14;
+
+/** The cells that a feed takes from a tile, and its operands with a value for each cell. */
+function feedOn(
+  { operands, filter }: Feed,
+  evaluator: Evaluator,
+): { readonly mask: Mask; readonly operands: Operand[] } {
+  const { cells } = evaluator;
+  const reach = filter ? evaluator.select(filter) : evaluator.exists;
+  const values = operands.map((operand) => evaluator.value(operand, reach));
+  const mask = values.reduce((kept, { valid }) => andMasks(kept, valid, cells), reach);
+  return {
+    mask,
+    operands: mask === NONE ? [] : values.map((value) => operandOf(value.type, spreadValues(value, cells), mask)),
+  };
+}
+
+/** Passes over a region of an aggregate's input. */
+export class Sweep {
+  constructor(
+    private readonly input: Operator,
+    private readonly region: Box,
+    private readonly slots: SlotMap,
+    private readonly context: ThreadContext,
+  ) {}
+
+  async accumulate(accumulators: readonly Accumulator[], state: State): Promise<void> {
+    const { slots } = this;
+    const plain = accumulators.filter(({ distinct }) => !distinct);
+    const shortcuts = new SummaryShortcuts(this.input, plain, slots, state, this.context.counters);
+    const visit = (evaluator: Evaluator): boolean => {
+      let runs: Runs | undefined;
+      for (const accumulator of plain) {
+        const { mask, operands } = feedOn(accumulator, evaluator);
+        const collapsed = mask === ALL && accumulator.name === 'count' ? slots.collapse(evaluator.box) : null;
+        if (collapsed) shortcuts.countEvery(accumulator, evaluator.box, collapsed);
+        else if (mask !== NONE) {
+          runs ??= slots.runsOf(evaluator.box, evaluator);
+          accumulator.kind.add(state.of(accumulator), operands, mask, runs);
+        }
+      }
+      return true;
+    };
+    if (plain.length > 0) await this.eachTile(shortcuts, visit);
+    for (const accumulator of accumulators) if (accumulator.distinct) await this.accumulateDistinct(accumulator, state);
+  }
+
+  /** Hands over each tile with a slot for each cell. Stops, and returns false, once `visit` does. */
+  cellByCell(feed: Feed, visit: (operands: readonly Operand[], mask: Mask, runs: Runs) => boolean): Promise<boolean> {
+    const { slots } = this;
+    const shortcuts: Shortcuts = {
+      surveys: false,
+      ignores: (box) => slots.excludes(box),
+      absorbs: () => false,
+      halve: () => null,
+    };
+    return this.eachTile(shortcuts, (evaluator) => {
+      const { mask, operands } = feedOn(feed, evaluator);
+      return mask === NONE || visit(operands, mask, slots.runsOf(evaluator.box, evaluator, true));
+    });
+  }
+
+  /** When the set fills, it starts again with a larger one, and in the end with a pass for each class of hashes. */
+  private async accumulateDistinct(accumulator: Accumulator, state: State): Promise<void> {
+    const most = mostEntries(this.context.taskBytes);
+    for (let entries = Math.min(FIRST_ENTRIES, most), parts = 1, part = 0; part < parts; part++) {
+      const marked = mark();
+      const seen = new SeenSet(entries, part, parts);
+      const fitted = await this.cellByCell(accumulator, (operands, mask, runs) => {
+        const fresh = seen.add(operands[0], runs.slots, mask, runs.runs);
+        if (fresh !== null) accumulator.kind.add(state.of(accumulator), operands, fresh, runs);
+        return fresh !== null;
+      });
+      release(marked);
+      if (fitted) continue;
+      if (entries < most) entries = Math.min(most, entries * 16);
+      else parts *= 4;
+      part = -1;
+      for (const plane of state.of(accumulator)) plane.fill(0);
+    }
+  }
+
+  private async eachTile(shortcuts: Shortcuts, visit: (evaluator: Evaluator) => boolean): Promise<boolean> {
+    for (const box of tilesOf(this.input, this.region, TILE_CELLS, shortcuts)) {
+      this.context.checkCancelled();
+      const marked = mark();
+      const tile = await this.input.read(box);
+      const evaluator = tile && new Evaluator(this.input.shape, box, tile);
+      const goesOn = evaluator === null || evaluator.exists === NONE || visit(evaluator);
+      release(marked);
+      if (!goesOn) return false;
+    }
+    return true;
+  }
+}

@@ -1,0 +1,42 @@
+import { cellTypeOf } from '../../codecs/cell-type.ts';
+import { DatabaseError } from '../../codecs/database-error.ts';
+import { openFileArray } from '../../formats/open-file-array.ts';
+import type { Operator, ThreadContext } from '../operator.ts';
+import type { File } from '../plan.ts';
+import { unknownSurvey } from '../survey.ts';
+import { ALL, type Vector } from '../tile.ts';
+import { toVector } from '../tiles/columns.ts';
+import { cellsOf, sameNumbers } from '../tiling/box.ts';
+import { regularGrid } from '../tiling/grid.ts';
+
+export async function fileOperator(plan: File, wanted: readonly number[], context: ThreadContext): Promise<Operator> {
+  const { shape } = plan;
+  const file = await openFileArray(plan.file);
+  context.onClose(() => file.close());
+  const sameShape = sameNumbers(
+    shape,
+    file.dimensions.map(({ labels }) => labels.values.length),
+  );
+  if (!sameShape || plan.columns.join() !== file.attributes.map(({ type }) => cellTypeOf(type)).join()) {
+    throw new DatabaseError('55000', `"${plan.name}" changed while the statement was reading it`, {
+      hint: 'Run the statement again.',
+    });
+  }
+  const grid = regularGrid(file.grain);
+  const unknown = unknownSurvey(wanted.length);
+  return {
+    shape,
+    fine: grid,
+    coarse: grid,
+    skips: false,
+    survey: (box) => ({ exact: { cells: cellsOf(box.size), blocks: 0 }, columns: unknown.columns }),
+    async read(box) {
+      const columns: Vector[] = [];
+      for (const column of wanted) {
+        context.checkCancelled();
+        columns.push(toVector(await file.read(column, box)));
+      }
+      return { exists: ALL, columns };
+    },
+  };
+}

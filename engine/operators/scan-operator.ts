@@ -1,0 +1,23 @@
+import { readManifest } from '../../storage/read-manifest.ts';
+import type { Operator, ThreadContext } from '../operator.ts';
+import type { Scan } from '../plan.ts';
+import { cellsOf } from '../tiling/box.ts';
+import { regularGrid } from '../tiling/grid.ts';
+import { BlockReader } from './block-reader.ts';
+import { Surveyor } from './surveyor.ts';
+
+export function scanOperator(plan: Scan, wanted: readonly number[], context: ThreadContext): Operator {
+  const manifest = readManifest(context.store, plan.manifest);
+  const types = wanted.map((column) => plan.columns[column]);
+  const surveyor = new Surveyor(manifest, wanted, types);
+  const reader = new BlockReader(manifest, wanted, types, context);
+  return {
+    shape: plan.shape,
+    fine: regularGrid(manifest.blockShape),
+    coarse: regularGrid(manifest.chunkShape),
+    skips: manifest.cells !== cellsOf(plan.shape),
+    survey: (box) => surveyor.survey(box),
+    surveyWithin: (box, restriction) => surveyor.surveyWithin(box, restriction),
+    read: async (box, restriction) => reader.read(box, restriction),
+  };
+}

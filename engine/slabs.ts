@@ -1,0 +1,83 @@
+import { CELL_BYTES, type CellType, viewCells } from '../codecs/cell-type.ts';
+import type { Box } from '../codecs/column.ts';
+import type { Slab } from './engine.ts';
+import type { WorkerContext } from './pool/job.ts';
+import { bytesOf } from './tiles/columns.ts';
+import { forEachPlane, placeIn } from './tiles/copy-region.ts';
+
+function maskBytes(cells: number): number {
+  return Math.ceil(cells / 64) * 8;
+}
+
+function valueBytes(type: CellType, cells: number): number {
+  return Math.ceil((cells * CELL_BYTES[type]) / 8) * 8;
+}
+
+export function slabBytes(types: readonly CellType[], cells: number): number {
+  return types.reduce((bytes, type) => bytes + valueBytes(type, cells) + maskBytes(cells), maskBytes(cells));
+}
+
+/** A slab in which no cell exists yet. `space` has `slabBytes`; without it, each part gets its own buffer. */
+export function emptySlab(types: readonly CellType[], cells: number, space?: Uint8Array): Slab {
+  let used = 0;
+  const take = (bytes: number): Uint8Array => {
+    used += bytes;
+    return space ? space.subarray(used - bytes, used) : new Uint8Array(bytes);
+  };
+  const mask = (): Uint8Array =>
+    take(maskBytes(cells))
+      .subarray(0, Math.ceil(cells / 8))
+      .fill(0);
+  const columns = types.map((type) => {
+    const { buffer, byteOffset } = take(valueBytes(type, cells));
+    return { type, values: viewCells(type, buffer, byteOffset, cells), valid: mask() };
+  });
+  return { exists: mask(), columns };
+}
+
+/** Sets bits of `to`, which are clear, as in `from`, or all of them if that is null. */
+function pasteBits(to: Uint8Array, toBit: number, from: Uint8Array | null, fromBit: number, length: number): void {
+  for (let done = 0; done < length; ) {
+    const at = toBit + done;
+    const source = fromBit + done;
+    const bits = Math.min(8 - (at & 7), length - done);
+    const byte = from ? (from[source >>> 3] | ((from[(source >>> 3) + 1] ?? 0) << 8)) >> (source & 7) : 0xff;
+    to[at >>> 3] |= (byte & ((1 << bits) - 1)) << (at & 7);
+    done += bits;
+  }
+}
+
+/** Fills one box of a slab from `emptySlab`. */
+export function pasteSlab(target: Slab, targetBox: Box, part: Slab, box: Box): void {
+  const targets = target.columns.map(({ values }) => bytesOf(values));
+  const sources = part.columns.map(({ values }) => bytesOf(values));
+  forEachPlane(box.size, placeIn(targetBox, box), placeIn(box, box), (toOffset, fromOffset, plane) => {
+    const { rows, length, toStride, fromStride } = plane;
+    for (let row = 0, to = toOffset, from = fromOffset; row < rows; row++, to += toStride, from += fromStride) {
+      pasteBits(target.exists as Uint8Array, to, part.exists, from, length);
+      part.columns.forEach(({ type, valid }, i) => {
+        const width = CELL_BYTES[type];
+        targets[i].set(sources[i].subarray(from * width, (from + length) * width), to * width);
+        pasteBits(target.columns[i].valid as Uint8Array, to, valid, from, length);
+      });
+    }
+  });
+}
+
+function unlessFull(bits: Uint8Array | null, cells: number): Uint8Array | null {
+  if (bits === null) return null;
+  for (let i = 0; i < cells >>> 3; i++) if (bits[i] !== 0xff) return bits;
+  return cells % 8 === 0 || bits[cells >>> 3] === (1 << (cells % 8)) - 1 ? null : bits;
+}
+
+export function dropFullMasks({ exists, columns }: Slab, cells: number): Slab {
+  return {
+    exists: unlessFull(exists, cells),
+    columns: columns.map((column) => ({ ...column, valid: unlessFull(column.valid, cells) })),
+  };
+}
+
+export function transferSlab(slab: Slab, context: WorkerContext): Slab {
+  for (const { values } of slab.columns) context.transfer(values.buffer as ArrayBuffer);
+  return slab;
+}
