@@ -42,7 +42,7 @@ export async function createDemo(client: pg.Client): Promise<void> {
   await client.query(`
     CREATE TABLE ocean USING mdarray WITH (dimensions = 'time,lat,lon') AS ${CUBE};
     COMMENT ON TABLE ocean IS '${LABEL}';
-    COMMENT ON COLUMN ocean.sst IS 'synthetic sea surface temperature [degC]';
-    COMMENT ON COLUMN ocean.ice IS 'synthetic sea ice cover [%]';
+    COMMENT ON COLUMN ocean.sst IS 'synthetic sea surface temperature (degC)';
+    COMMENT ON COLUMN ocean.ice IS 'synthetic sea ice cover (%)';
   `);
 }
