@@ -51,6 +51,21 @@ function foreign(head: string): FileFault {
   return new FileFault('22P04', cause, hint ?? known);
 }
 
+function headOf(file: BinaryFile): string {
+  return file.peek(0, 64).toString('latin1');
+}
+
+/** False only for a regular file in none of the array formats. */
+export function isArrayFile(path: string): boolean {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return true;
+  const file = new BinaryFile(path);
+  try {
+    return FORMATS.some(({ matches }) => matches(headOf(file), file));
+  } finally {
+    file.close();
+  }
+}
+
 /** Tells the format by the content. */
 export async function openDataset(path: string, options: ReadOptions): Promise<Dataset> {
   const status = statSync(path);
@@ -59,7 +74,7 @@ export async function openDataset(path: string, options: ReadOptions): Promise<D
   if (!status.isFile()) throw new FileFault('42809', 'it is not a regular file');
   const file = new BinaryFile(path);
   try {
-    const head = file.peek(0, 64).toString('latin1');
+    const head = headOf(file);
     const format = FORMATS.find(({ matches }) => matches(head, file));
     if (!format) throw foreign(head);
     return await format.open(file);

@@ -6,6 +6,7 @@ import { as, kindOf, type NodeKind, walk } from '../sql/tree.ts';
 import type { Action } from './action.ts';
 import { isCommand, planCommand } from './commands/plan-command.ts';
 import type { Context } from './context.ts';
+import { planCopyTo } from './copy-to/plan-copy-to.ts';
 import { planExplain } from './explain/plan-explain.ts';
 import { planCopy } from './plan-copy.ts';
 import { definingQuery, withStandIns } from './plan-definition.ts';
@@ -97,6 +98,9 @@ export async function planStatement(
   const parameterTypes = parameters.map(({ typeOid }) => typeOid);
   const command = isCommand(tree) && (await planCommand(context, { tree }));
   if (command) return command;
+  const copy = as(tree, 'CopyStmt');
+  const exported = copy && planCopyTo(context, statement, copy, (streamed) => planStatement(context, streamed, []));
+  if (exported) return exported;
   if (storesQuery(tree)) {
     const sql = await withStandIns(context, { ...statement, tree }, []);
     return sql === null ? { kind: 'pass' } : { kind: 'host', sql };

@@ -1,4 +1,5 @@
 import { type Command, UsageError } from '../command.ts';
+import { CSV_FLAGS } from '../import/csv-source.ts';
 import { importFiles } from '../import/import-files.ts';
 import { requireFiles } from '../import/require-files.ts';
 import { withSession } from '../session.ts';
@@ -13,11 +14,13 @@ export const command: Command = {
     replace: { help: 'Overwrite the table, if it exists' },
     compression: { value: 'C', help: 'auto (the default), smallest, packed, wavelet, wavelet_huffman or plain' },
     option: { value: 'NAME=VALUE', repeats: true, help: 'An option of read_array, such as nan_is_null=false' },
+    ...CSV_FLAGS,
   },
   examples: [
     'orthant import temperature.nc',
     'orthant import sst_2024.nc sst_2025.nc --name sst --compression smallest',
     'orthant import sst_2026.nc --name sst --append',
+    'orthant import cells.csv --dimensions time,lat,lon',
   ],
   async run(invocation) {
     const { operands, flags } = invocation;

@@ -4,6 +4,7 @@ import { errorFrom, reportOf } from '../error-report.ts';
 import { say } from '../output/say.ts';
 import type { Session } from '../session.ts';
 import { arraySources } from './array-sources.ts';
+import { csvSource, isCsv } from './csv-source.ts';
 import type { Source } from './source.ts';
 import { type Mode, storeSource } from './store-source.ts';
 import { mainTableName, tableName } from './table-name.ts';
@@ -35,7 +36,8 @@ export async function importFiles(session: Session, files: readonly string[], fl
   for (const [table, count] of cells) say(`${table}: imported ${count.toLocaleString('en')} cells`);
 }
 
-function sourcesOf(session: Session, file: string, flags: Flags): Promise<Source[]> {
+async function sourcesOf(session: Session, file: string, flags: Flags): Promise<Source[]> {
+  if (isCsv(file, flags)) return [await csvSource(session, file, flags)];
   const variable = flags.text('variable');
   const options = (flags.list('option') ?? []).map((option) => [
     option.split('=')[0],

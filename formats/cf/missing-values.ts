@@ -34,6 +34,8 @@ export function defaultFill({ type, properties }: Pick<NumberVariable, 'type' | 
 
 /** The type that the stored bits mean, which `_Unsigned` may turn. */
 export function viewedType({ type, properties }: Pick<NumberVariable, 'type' | 'properties'>): StoredType {
+  // xarray's way of keeping booleans in NetCDF.
+  if (type === 'int8' && properties.get('dtype') === 'bool' && !properties.has('_FillValue')) return 'bool';
   const unsigned = String(properties.get('_Unsigned')).toLowerCase();
   if (unsigned === 'true' && type.startsWith('int')) return `u${type}` as StoredType;
   return type;

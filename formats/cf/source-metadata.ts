@@ -4,7 +4,7 @@ import { storedType } from '../stored-type.ts';
 
 /** These describe the stored numbers or name other variables, and would be false of the decoded column. */
 const SPENT = new Set([
-  ...['scale_factor', 'add_offset', 'missing_value', 'valid_range', 'valid_min', 'valid_max', 'actual_range'],
+  ...['scale_factor', 'add_offset', 'missing_value', 'valid_range', 'valid_min', 'valid_max', 'actual_range', 'dtype'],
   ...['coordinates', 'bounds', 'climatology', 'grid_mapping', 'ancillary_variables', 'cell_measures', 'formula_terms'],
 ]);
 const MOST_CHARACTERS = 16_384;

@@ -1,18 +1,30 @@
 import { damaged } from '../file-error.ts';
 import { viewOf } from '../stored-type.ts';
 
-const CASTAGNOLI = Int32Array.from({ length: 256 }, (_, byte) => {
-  let remainder = byte;
-  for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? 0x82f63b78 : 0);
-  return remainder;
-});
+function tableOf(polynomial: number): Int32Array {
+  return Int32Array.from({ length: 256 }, (_, byte) => {
+    let remainder = byte;
+    for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? polynomial : 0);
+    return remainder;
+  });
+}
+
+const IEEE = tableOf(0xedb88320);
+const CASTAGNOLI = tableOf(0x82f63b78);
+
+function crc(table: Int32Array, bytes: Uint8Array): number {
+  let remainder = -1;
+  for (let index = 0; index < bytes.length; index++)
+    remainder = table[(remainder ^ bytes[index]) & 255] ^ (remainder >>> 8);
+  return ~remainder >>> 0;
+}
+
+export function crc32(bytes: Uint8Array): number {
+  return crc(IEEE, bytes);
+}
 
 export function crc32c(bytes: Uint8Array): number {
-  let remainder = -1;
-  for (let index = 0; index < bytes.length; index++) {
-    remainder = CASTAGNOLI[(remainder ^ bytes[index]) & 255] ^ (remainder >>> 8);
-  }
-  return ~remainder >>> 0;
+  return crc(CASTAGNOLI, bytes);
 }
 
 /** HDF5's variant: big-endian words, and sums that reach 0 only when every byte is 0. */

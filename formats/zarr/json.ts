@@ -48,3 +48,14 @@ export function propertiesOf(attributes: JsonObject): Properties {
   };
   return new Map(Object.entries(attributes).map(([name, value]) => [name, propertyOf(value)]));
 }
+
+/** With 64-bit integers exact, numbers that JSON lacks as text, and ASCII only, which is how Python reads it. */
+export function printJson(value: unknown): string {
+  const marked = (_: string, item: unknown): unknown => {
+    if (typeof item === 'bigint') return `${EXACT}${item}`;
+    return typeof item === 'number' && !Number.isFinite(item) ? String(item) : item;
+  };
+  return JSON.stringify(value, marked, 2)
+    .replace(/(?<!\\)"\\u0000number(-?\d+)"/g, '$1')
+    .replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}

@@ -1,11 +1,8 @@
 import type { Action } from '../../planner/action.ts';
+import { BINARY_HEADER, BINARY_TRAILER } from '../../sql/copy-binary.ts';
 import { COPY_DONE, copyData, copyResponse } from '../protocol/backend.ts';
 import { endOfFrames, HEADER_BYTES } from '../protocol/frame-reader.ts';
 import type { Session } from '../session.ts';
-
-/** The signature, no flags and no extension. */
-const BINARY_HEADER = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
-const BINARY_TRAILER = Buffer.from([0xff, 0xff]);
 
 /** COPY TO STDOUT of the engine's rows, in the messages that PostgreSQL would send. Gives the number of rows. */
 export async function copyRows(
