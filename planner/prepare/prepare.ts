@@ -5,6 +5,7 @@ import type { Relation, ViewRelation } from '../../sql/catalog/relation.ts';
 import { parseStatements } from '../../sql/parse.ts';
 import { as, findAll, namesOf, transform, walk } from '../../sql/tree.ts';
 import { type Planning, relationKey } from '../planning.ts';
+import { rewriteShards } from '../shards/rewrite-shards.ts';
 import { Mentions } from './mentions.ts';
 import { arrayCallOf, normaliseCalls } from './normalise-calls.ts';
 import { mayRead } from './privileges.ts';
@@ -104,7 +105,9 @@ async function prepareAs(planning: Planning, original: Node, role: number | null
  * should have the statement as it is: it reads no array, or it may lack a right, which the host then decides.
  */
 export async function prepare(planning: Planning, tree: Node): Promise<Node | null> {
-  const prepared = await prepareAs(planning, tree, null);
+  let prepared = await prepareAs(planning, tree, null);
+  const sharded = planning.readsPartitions && !planning.unbound ? await rewriteShards(planning, tree) : tree;
+  if (sharded !== tree) prepared = (await prepareAs(planning, sharded, null)) ?? sharded;
   planning.hasCalls = callNames(prepared).length > 0;
-  return prepared && readsArrays(planning, prepared) ? prepared : null;
+  return prepared && (sharded !== tree || readsArrays(planning, prepared)) ? prepared : null;
 }

@@ -1,0 +1,93 @@
+import type { FuncCall, Node } from 'libpg-query';
+import type { Backend } from '../../sql/backend.ts';
+import { print } from '../../sql/print.ts';
+import { cast, columnRef, select, target } from '../../sql/template.ts';
+import { as, findAll, fingerprint, namesOf } from '../../sql/tree.ts';
+import { fromItem } from './find-shards.ts';
+import { type Names, overTable, type ShardedSource } from './sharded-source.ts';
+import { shippable } from './shipping.ts';
+import { type OperandType, SPLITS } from './split-aggregate.ts';
+
+const NUMBER_TYPES: Readonly<Record<number, OperandType | undefined>> = {
+  20: 'int8',
+  21: 'int2',
+  23: 'int4',
+  700: 'float4',
+  701: 'float8',
+  1700: 'numeric',
+};
+
+const SAFE_OPERATORS = /^([-+*<>=]|<=|>=|<>|(NOT )?BETWEEN)$/;
+const SAFE_FUNCTIONS = /^(abs|floor|ceil|round|trunc|radians|degrees|sind?|cosd?|date_trunc|extract|date_part)$/;
+
+/** What each shard computes for its groups, and the expressions that stand for those columns on the host. */
+export class Partials {
+  readonly keys = new Map<string, Node>();
+  readonly aggregates = new Map<string, Node>();
+  readonly #names = new Map<string, string>();
+
+  /** `guarded` says that the host drops some rows later, which must not raise an error on a shard before. */
+  constructor(
+    private readonly backend: Backend,
+    private readonly source: ShardedSource,
+    private readonly names: Names,
+    private readonly guarded: boolean,
+  ) {}
+
+  /** The form in which a shard can compute an expression of one row, if there is one. */
+  async remote(value: Node): Promise<Node | null> {
+    const own = overTable(this.source, value, this.names);
+    return own && !(this.guarded && mayFail(own)) ? shippable(this.backend, this.source.table, own) : null;
+  }
+
+  key(value: Node): Node {
+    return this.#column(this.keys, value);
+  }
+
+  /** The expression that combines the shards' parts of an aggregate, or null if it cannot be split. */
+  async split(node: Node): Promise<Node | null> {
+    const call = as(node, 'FuncCall') ?? {};
+    const split = SPLITS.get(this.names.functions.builtinName(call) ?? '');
+    if (!split || call.agg_distinct || call.agg_order) return null;
+    const forms: Node[] = [];
+    for (const value of [...(call.args ?? []), ...(call.agg_filter ? [call.agg_filter] : [])]) {
+      const form = await this.remote(value);
+      if (!form) return null;
+      forms.push(form);
+    }
+    const agg_filter = call.agg_filter && forms.pop();
+    const type = split.numeric ? await this.#typeOf(forms[0]) : 'int8';
+    if (!type) return null;
+    // A sum of reals is itself a real, which would round each shard's part.
+    const args = type === 'float4' ? [cast(forms[0], 'float8'), ...forms.slice(1)] : forms;
+    const ask = (name: string): Node => {
+      const funcname = ['pg_catalog', name].map((sval) => ({ String: { sval } }));
+      const part: FuncCall = { funcname, agg_star: call.agg_star, agg_filter, funcformat: 'COERCE_EXPLICIT_CALL' };
+      return this.#column(this.aggregates, { FuncCall: args.length > 0 ? { ...part, args } : part });
+    };
+    return split.combine(ask, type);
+  }
+
+  #column(columns: Map<string, Node>, value: Node): Node {
+    const name = this.#names.get(fingerprint(value)) ?? `mda_part_${this.#names.size + 1}`;
+    this.#names.set(fingerprint(value), name);
+    columns.set(name, value);
+    return columnRef(this.source.alias, name);
+  }
+
+  async #typeOf(value: Node): Promise<OperandType | undefined> {
+    const query = select({ targetList: [target(value)], fromClause: [fromItem(this.source.table.name)] });
+    const { fields } = await this.backend.describe(print(query), []);
+    return NUMBER_TYPES[fields?.[0].typeOid ?? 0];
+  }
+}
+
+/** Overflow aside. */
+function mayFail(value: Node): boolean {
+  const last = (names: Node[] | undefined): string => namesOf(names).at(-1) ?? '';
+  return (
+    findAll(value, 'A_Expr').some(({ name, rexpr }) => !SAFE_OPERATORS.test(last(name)) && !as(rexpr, 'A_Const')) ||
+    findAll(value, 'FuncCall').some(({ funcname }) => !SAFE_FUNCTIONS.test(last(funcname))) ||
+    findAll(value, 'TypeCast').some(({ arg, typeName }) => !as(arg, 'A_Const') && last(typeName?.names) !== 'float8')
+  );
+}

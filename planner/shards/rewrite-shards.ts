@@ -1,0 +1,57 @@
+import type { Node, RangeVar, SelectStmt } from 'libpg-query';
+import { findAll } from '../../sql/tree.ts';
+import type { Context } from '../context.ts';
+import type { Planning } from '../planning.ts';
+import { findShards, type ShardedTable } from './find-shards.ts';
+import { pushAggregates } from './push-aggregates.ts';
+import { pushLimit } from './push-limit.ts';
+import type { Names } from './sharded-source.ts';
+
+/**
+ * Rewrites each query over a sharded table into a form of which postgres_fdw sends the heavy part to the shards.
+ * Gives the same tree where there is none.
+ */
+export async function rewriteShards({ context, functions }: Planning, tree: Node): Promise<Node> {
+  const { backend } = context;
+  const tables = await shardedTablesIn(context, tree);
+  if (tables.size === 0) return tree;
+  await functions.load(backend, tree);
+  const names: Names = { shardedTable: (name) => tables.get(keyOf(name)) ?? null, functions };
+
+  const rewrite = async (query: SelectStmt): Promise<SelectStmt> => {
+    // A volatile function must run once for each row.
+    if (!query.fromClause || functions.isVolatile(query)) return query;
+    return (await pushAggregates(backend, query, names)) ?? (await pushLimit(backend, query, names)) ?? query;
+  };
+  const visit = async (value: unknown, isQuery: boolean): Promise<unknown> => {
+    if (typeof value !== 'object' || value === null) return value;
+    const current = isQuery ? await rewrite(value) : value;
+    const entries: [string, unknown][] = [];
+    for (const [key, child] of Object.entries(current)) {
+      entries.push([key, await visit(child, key === 'SelectStmt' || (isQuery && (key === 'larg' || key === 'rarg')))]);
+    }
+    if (entries.every(([key, child]) => child === Reflect.get(current, key))) return current;
+    return Array.isArray(current) ? entries.map(([, child]) => child) : Object.fromEntries(entries);
+  };
+  return (await visit(tree, false)) as Node;
+}
+
+function keyOf({ schemaname, relname }: RangeVar): string {
+  return JSON.stringify([schemaname, relname]);
+}
+
+async function shardedTablesIn(context: Context, tree: Node): Promise<Map<string, ShardedTable>> {
+  const shadowed = findAll(tree, 'CommonTableExpr').map(({ ctename }) => ctename);
+  const tables = new Map<string, ShardedTable>();
+  for (const [key, name] of new Map(findAll(tree, 'RangeVar').map((range) => [keyOf(range), range]))) {
+    const table = name.schemaname || !shadowed.includes(name.relname) ? await findShards(context.backend, name) : null;
+    if (table?.open) tables.set(key, table);
+    else if (table) {
+      context.notice(
+        `the shards of "${name.relname}" send their cells here, as this role may not read its partitions`,
+        `GRANT SELECT ON ${table.shards.map(({ relname }) => relname).join(', ')} lets them aggregate.`,
+      );
+    }
+  }
+  return tables;
+}
