@@ -46,7 +46,7 @@ export interface Backend {
   /** Gives at least one batch, which may be empty. Other queries may run between batches. */
   stream(sql: string, rowsPerBatch: number, options?: QueryOptions): AsyncIterable<StreamBatch>;
   /** Runs a `COPY … TO STDOUT`, and gives its count of rows. The host waits for each `write`, which gets bare data. */
-  copyOut(sql: string, write: (bytes: Buffer) => void | Promise<unknown>): Promise<number>;
+  copyOut(sql: string, write: (bytes: Buffer) => unknown): Promise<number>;
   /** A parameter type of 0 is inferred. */
   describe(sql: string, parameterTypes: readonly number[]): Promise<Description>;
 }

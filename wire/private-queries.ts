@@ -96,7 +96,7 @@ export class PrivateQueries implements Backend {
     }
   }
 
-  async copyOut(sql: string, write: (bytes: Buffer) => void | Promise<unknown>): Promise<number> {
+  async copyOut(sql: string, write: (bytes: Buffer) => unknown): Promise<number> {
     const [replies, receive] = this.begin(sql);
     const failures: unknown[] = [];
     const deliver = async (run: Buffer): Promise<unknown> => write(bodiesOf(run));
