@@ -96,7 +96,7 @@ export async function planStatement(
 ): Promise<Action> {
   const tree = await inlineParameters(context.backend, statement.tree, parameters);
   const parameterTypes = parameters.map(({ typeOid }) => typeOid);
-  const command = isCommand(tree) && (await planCommand(context, { tree }));
+  const command = isCommand(tree) && (await planCommand(context, parameters.length > 0 ? { tree } : statement));
   if (command) return command;
   const copy = as(tree, 'CopyStmt');
   const exported = copy && planCopyTo(context, statement, copy, (streamed) => planStatement(context, streamed, []));

@@ -1,9 +1,9 @@
 import type { Node } from 'libpg-query';
-import type { Statement } from '../../sql/parse.ts';
 import { as, kindOf, type NodeKind, type NodeOf } from '../../sql/tree.ts';
 import type { Action } from '../action.ts';
 import type { Context } from '../context.ts';
 import { planCall } from './call.ts';
+import type { Command } from './change/change-action.ts';
 import { planInsert } from './change/insert.ts';
 import { planTruncate } from './change/truncate.ts';
 import { planDelete, planUpdate } from './change/update.ts';
@@ -15,7 +15,7 @@ import { planRename } from './define/rename.ts';
 import { planCreateIndex, planDropIndex } from './define/value-index.ts';
 import { planVacuum } from './maintain/vacuum.ts';
 
-type Planner<Fields> = (context: Context, fields: Fields) => Promise<Action | null> | Action | null;
+type Planner<Fields> = (context: Context, fields: Fields, command: Command) => Promise<Action | null> | Action | null;
 
 /** The host drops an array by itself, by any route. Only its files are left to see to. */
 function sweepAfter(context: Context): null {
@@ -32,8 +32,8 @@ const PLANNERS: { readonly [Kind in NodeKind]?: Planner<NodeOf<Kind>> } = {
   CopyStmt: planCopyFrom,
   TruncateStmt: planTruncate,
   AlterTableStmt: planAlterArray,
-  RenameStmt: (context, fields) => planRename(context, { RenameStmt: fields }, fields.relation),
-  AlterObjectSchemaStmt: (context, fields) => planRename(context, { AlterObjectSchemaStmt: fields }, fields.relation),
+  RenameStmt: planRename,
+  AlterObjectSchemaStmt: planRename,
   IndexStmt: planCreateIndex,
   DropStmt: (context, drop) =>
     drop.removeType === 'OBJECT_INDEX' ? planDropIndex(context, drop) : sweepAfter(context),
@@ -48,7 +48,8 @@ export function isCommand(tree: Node): boolean {
 }
 
 /** Null where no array is the statement's target. */
-export async function planCommand(context: Context, { tree }: Pick<Statement, 'tree'>): Promise<Action | null> {
+export async function planCommand(context: Context, command: Command): Promise<Action | null> {
+  const { tree } = command;
   const planner = PLANNERS[kindOf(tree)] as Planner<unknown> | undefined;
-  return planner?.(context, Object.values(tree)[0]) ?? null;
+  return planner?.(context, Object.values(tree)[0], command) ?? null;
 }

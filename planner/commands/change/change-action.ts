@@ -1,5 +1,5 @@
 import type { Node, RangeVar, ReturningClause, WithClause } from 'libpg-query';
-import { as, kindOf } from '../../../sql/tree.ts';
+import { as, findAll, kindOf } from '../../../sql/tree.ts';
 import type { Action, CommandResult } from '../../action.ts';
 import type { Context } from '../../context.ts';
 import { standInSql } from '../../plan-query.ts';
@@ -13,19 +13,22 @@ export interface Change {
   readonly returningClause?: ReturningClause;
 }
 
+/** A statement with its parameters inside. It has `text` where that says the same. */
+export interface Command {
+  readonly tree: Node;
+  readonly text?: string;
+}
+
 /** Null where the target is no array. */
 export async function changeAction(
   context: Context,
-  kind: 'InsertStmt' | 'UpdateStmt' | 'DeleteStmt',
+  { tree, text }: Command,
   change: Change,
   run: (write: ArrayWrite) => Promise<CommandResult>,
 ): Promise<Action | null> {
   if (!(await namesArray(context, change.relation))) return null;
   const { backend } = context;
-  // ONLY spares the host the planning of the array's child.
-  const relation = { ...change.relation, inh: kind === 'InsertStmt' };
-  const standIn = await standInSql(context, { [kind]: { ...change, relation } } as Node);
-  const command = kind.slice(0, -'Stmt'.length).toUpperCase();
+  const standIn = text && findAll(tree, 'RangeFunction').length === 0 ? text : await standInSql(context, tree);
   const fields = change.returningClause ? ((await backend.describe(standIn, [])).fields ?? undefined) : undefined;
   return {
     kind: 'command',
@@ -34,7 +37,7 @@ export async function changeAction(
       // Without running it, the host checks the statement as it would for a table: names, casts and privileges.
       const [, write] = await Promise.all([
         backend.query(`EXPLAIN (COSTS OFF) ${standIn}`),
-        ArrayWrite.begin(context, nameOf(change.relation), command),
+        ArrayWrite.begin(context, nameOf(change.relation), kindOf(tree).replace('Stmt', '').toUpperCase()),
       ]);
       return run(write);
     },

@@ -1,12 +1,12 @@
 import type { InsertStmt, Node, OnConflictClause, SelectStmt } from 'libpg-query';
 import type { ArrayEdits } from '../../../engine/write/write-array.ts';
-import { select, target } from '../../../sql/template.ts';
+import { columnRef, select, target } from '../../../sql/template.ts';
 import { as, kindOf, namesOf, walk } from '../../../sql/tree.ts';
 import type { Context } from '../../context.ts';
 import { hostSql, planArray } from '../../plan-query.ts';
 import type { ArrayWrite, WrittenColumn } from '../array-write.ts';
-import { allHostRows, fetched } from '../rows/host-rows.ts';
-import { assignmentsOf } from './assignments.ts';
+import { allHostRows, castTo, fetched } from '../rows/host-rows.ts';
+import { assignmentsOf, sourceName, sourceTable } from './assignments.ts';
 import { repeatableWith } from './change-action.ts';
 import { trimNewLabels } from './trim-new-labels.ts';
 import { type FixedLabels, plannedEdits, writeEdits } from './write-planned.ts';
@@ -29,16 +29,20 @@ export async function insertArray(
   if (!kind) return null;
 
   const constants = constantLabels(source, given);
-  const planned = await planArray(context, {
-    SelectStmt: {
-      ...source,
-      withClause: source.withClause ?? insert.withClause,
-      targetList: source.targetList?.filter((_, at) => !constants.has(given[at])),
-    },
+  const varying = given.filter((column) => !constants.has(column));
+  const inner = {
+    ...source,
+    withClause: source.withClause ?? insert.withClause,
+    targetList: source.targetList?.filter((_, at) => !constants.has(given[at])),
+  };
+  const targetList = varying.map(({ role, type }, at) => {
+    const value = columnRef(sourceName(at));
+    return target(role === 'attribute' ? castTo(value, type) : value, sourceName(at));
   });
+  const fromClause = [sourceTable({ SelectStmt: inner }, varying.length)];
+  const planned = varying.length > 0 ? await planArray(context, select({ targetList, fromClause })) : null;
   const fixed = planned && (await evaluateLabels(context, constants));
   if (!planned || !fixed) return null;
-  const varying = given.filter((column) => !constants.has(column));
   const edits = await plannedEdits(context, write, kind, planned, varying, fixed);
   return edits && writeEdits(context, write, await trimNewLabels(context.engine, write, edits));
 }

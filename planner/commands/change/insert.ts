@@ -8,13 +8,13 @@ import type { ArrayWrite, WrittenColumn } from '../array-write.ts';
 import { castTo, fetched, hostRows } from '../rows/host-rows.ts';
 import { RowWriter } from '../rows/row-writer.ts';
 import { defaultOf, orDefault, sourceName, sourceTable } from './assignments.ts';
-import { changeAction } from './change-action.ts';
+import { type Command, changeAction } from './change-action.ts';
 import { insertArray } from './insert-array.ts';
 import { ConflictResolver } from './on-conflict.ts';
 import { Returning } from './returning.ts';
 
-export function planInsert(context: Context, insert: InsertStmt): Promise<Action | null> {
-  return changeAction(context, 'InsertStmt', insert, (write) => runInsert(context, write, insert));
+export function planInsert(context: Context, insert: InsertStmt, command: Command): Promise<Action | null> {
+  return changeAction(context, command, insert, (write) => runInsert(context, write, insert));
 }
 
 async function runInsert(context: Context, write: ArrayWrite, insert: InsertStmt): Promise<CommandResult> {

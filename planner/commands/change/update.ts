@@ -9,19 +9,19 @@ import type { ArrayWrite, WrittenColumn } from '../array-write.ts';
 import { refusal } from '../refusal.ts';
 import { castTo, fetched, hostRows } from '../rows/host-rows.ts';
 import { RowWriter } from '../rows/row-writer.ts';
-import { assignmentsOf } from './assignments.ts';
-import { aliasOf, changeAction, repeatableWith } from './change-action.ts';
+import { assignmentsOf, sourceName } from './assignments.ts';
+import { aliasOf, type Command, changeAction, repeatableWith } from './change-action.ts';
 import { joinedTables } from './joined-tables.ts';
 import { Returning } from './returning.ts';
 import { plannedEdits, writeEdits } from './write-planned.ts';
 
-export function planUpdate(context: Context, update: UpdateStmt): Promise<Action | null> {
-  return changeAction(context, 'UpdateStmt', update, (write) => runUpdate(context, write, update));
+export function planUpdate(context: Context, update: UpdateStmt, command: Command): Promise<Action | null> {
+  return changeAction(context, command, update, (write) => runUpdate(context, write, update));
 }
 
-export function planDelete(context: Context, remove: DeleteStmt): Promise<Action | null> {
+export function planDelete(context: Context, remove: DeleteStmt, command: Command): Promise<Action | null> {
   const update = { ...remove, fromClause: remove.usingClause };
-  return changeAction(context, 'DeleteStmt', remove, (write) => runUpdate(context, write, update));
+  return changeAction(context, command, remove, (write) => runUpdate(context, write, update));
 }
 
 /** Without a SET list it is a DELETE. Either way a SELECT finds the cells, and the values that they take. */
@@ -39,7 +39,7 @@ export async function runUpdate(context: Context, write: ArrayWrite, update: Upd
     select({
       withClause: update.withClause,
       distinctClause,
-      targetList: values.map((value) => target(value)),
+      targetList: values.map((value, at) => target(value, sourceName(at))),
       fromClause: [{ RangeVar: { ...update.relation, inh: true } }, ...(update.fromClause ?? [])],
       whereClause: update.whereClause,
     });

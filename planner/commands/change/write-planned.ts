@@ -1,6 +1,5 @@
 import { cellTypeOf, type ValueType } from '../../../codecs/cell-type.ts';
 import type { Labels } from '../../../codecs/column.ts';
-import type { Expression } from '../../../engine/expression.ts';
 import type { Plan } from '../../../engine/plan.ts';
 import { cellsOf } from '../../../engine/tiling/box.ts';
 import { FEW_CELLS } from '../../../engine/write/cell-writer.ts';
@@ -8,7 +7,6 @@ import type { Values } from '../../../engine/write/rows.ts';
 import { type ArrayEdits, type AttributeSource, writeArray } from '../../../engine/write/write-array.ts';
 import type { Context } from '../../context.ts';
 import { arrayText } from '../../labels/scalar-text.ts';
-import { isFloat, isInteger } from '../../labels/vector.ts';
 import type { PlannedArray } from '../../planned-array.ts';
 import type { ArrayWrite, WrittenColumn } from '../array-write.ts';
 import { progressOf } from '../progress.ts';
@@ -74,18 +72,22 @@ export function arranged(input: Plan, axes: readonly (number | null)[]): Plan {
   return { kind: 'arrange', input, axes, shape, columns: input.columns };
 }
 
-/** Null for a cast that only the host can make. */
+/** Null where the query's attribute has another type. */
 export function attributeSource(planned: PlannedArray, column: number, wanted: ValueType): AttributeSource | null {
-  const { type, dictionary } = planned.attributes[column];
-  const expression: Expression = { kind: 'column', column, type: cellTypeOf(type) };
-  if (type === wanted) return { expression, dictionary: type === 'text' ? (dictionary ?? []) : undefined };
-  if (![type, wanted].every((each) => isInteger(each) || isFloat(each))) return null;
-  return { expression: { kind: 'cast', operand: expression, type: cellTypeOf(wanted) } };
+  const { type, dictionary = [] } = planned.attributes[column];
+  if (type !== wanted) return null;
+  return {
+    expression: { kind: 'column', column, type: cellTypeOf(type) },
+    dictionary: type === 'text' ? dictionary : undefined,
+  };
 }
 
-/** Null where the cast makes two labels one. */
+/** Null where the cast makes two labels one, or is in doubt. */
 async function convertLabels(context: Context, labels: Labels, type: ValueType): Promise<Labels | null> {
   if (labels.type === type) return labels;
+  // A float8 label may stand for a numeric, which rounds another way.
+  if (labels.type === 'float8' && type !== 'float4' && !(labels.values as Float64Array).every(Number.isSafeInteger))
+    return null;
   const sql = `SELECT ${fetchedSql(`pg_catalog.unnest($1::${sqlType(labels.type)}[])`, type)}`;
   const parameters = [arrayText(labels.type, labels.values)];
   const [{ cells }] = (await allHostRows(context.backend, sql, [type], { parameters })).columns;
