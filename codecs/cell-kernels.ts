@@ -18,7 +18,9 @@ export const cellKernels = kernelModule<{
   spread(bytes: number, dense: number, count: number, mask: number, length: number, cells: number): void;
   summarise(type: number, values: number, count: number, out: number): void;
   patch(bytes: number, misses: number, count: number, cells: number): void;
-  transposeBytes(source: number, rows: number, columns: number, target: number): void;
+  narrow(keys: number, count: number, out: number): void;
+  toPlanes(keys: number, count: number, planes: number, out: number): void;
+  fromPlanes(bytes: number, count: number, planes: number, keys: number): void;
 }>('cells');
 
 export function isFloat(type: CellType): boolean {

@@ -1,9 +1,7 @@
-import { heap, kernelModule, stage, withScratch } from './kernel-memory.ts';
+import { addressOf, kernelModule, withScratch } from './kernel-memory.ts';
 
 const kernel = kernelModule<{ checksum(address: number, length: number): number }>('checksum');
 
 export function checksum(bytes: Uint8Array): number {
-  return withScratch(
-    () => kernel().checksum(bytes.buffer === heap ? bytes.byteOffset : stage(bytes), bytes.length) >>> 0,
-  );
+  return withScratch(() => kernel().checksum(addressOf(bytes), bytes.length) >>> 0);
 }

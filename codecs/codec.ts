@@ -1,5 +1,5 @@
 import type { CellType } from './cell-type.ts';
-import type { Packing } from './compression.ts';
+import type { Packing, ValueIndex } from './compression.ts';
 import type { Summary, ValueRange } from './summary.ts';
 
 /** A block with at least one value. */
@@ -26,7 +26,7 @@ export interface Source {
   readonly values: number;
   readonly count: number;
   readonly packing: Packing | null;
-  readonly edges: readonly number[] | null;
+  readonly index: ValueIndex | null;
 }
 
 /** What `encode` gave, read back. An address is good until the kernel cache is next trimmed. */
@@ -62,4 +62,8 @@ export interface Codec {
   readonly name: string;
   encode(source: Source): Uint8Array[];
   open(stored: Stored): Decoder;
+}
+
+export function totalBytes(units: readonly Uint8Array[]): number {
+  return units.reduce((sum, unit) => sum + unit.length, 0);
 }

@@ -63,6 +63,11 @@ export function stage(bytes: Uint8Array): number {
   return address;
 }
 
+/** Where some bytes are in kernel memory. They are staged if they are not there yet. */
+export function addressOf(bytes: Uint8Array): number {
+  return bytes.buffer === heap ? bytes.byteOffset : stage(bytes);
+}
+
 /** Instantiates the module built from `kernels/<name>.ts` at its first use. */
 export function kernelModule<Exports>(name: string): () => Exports {
   let exports: Exports | undefined;

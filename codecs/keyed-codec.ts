@@ -7,7 +7,6 @@ import { chooseMapping, type Keyed } from './choose-mapping.ts';
 import type { Codec, Decoder, Source, Stored } from './codec.ts';
 import { allocate, heap, heapBytes, stage, withScratch } from './kernel-memory.ts';
 import { type Mapping, readMapping, type Unmap, unmapper, writeMapping } from './mapping.ts';
-import { allocateLanes } from './packed-blocks.ts';
 
 /** Encodes integer keys. Its units follow the mapping's, so the first is unit 1. */
 export interface KeyCoder {
@@ -17,7 +16,8 @@ export interface KeyCoder {
 }
 
 export interface KeyDecoder extends Pick<Decoder, 'synopsis'> {
-  readLanes(frame: number, valid: number, lanes: number): void;
+  /** Gives the address of the frame's lanes, on the stack. */
+  readLanes(frame: number, valid: number): number;
 }
 
 export interface KeyedCodec extends Codec {
@@ -72,10 +72,7 @@ export function keyedCodec(coder: KeyCoder): KeyedCodec {
       const bytes = CELL_BYTES[stored.type];
       return {
         read(frame, valid, values) {
-          const { cells } = stored.frames[frame];
-          const lanes = allocateLanes(cells);
-          readLanes(frame, valid, lanes);
-          unmap(lanes, cells, values);
+          unmap(readLanes(frame, valid), stored.frames[frame].cells, values);
           const missed = misses.get(frame);
           if (missed) cellKernels().patch(bytes, stage(missed), missed.length / (2 + bytes), values);
         },

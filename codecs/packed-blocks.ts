@@ -1,7 +1,7 @@
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
 import type { Frame, MaskedFrame } from './codec.ts';
-import { allocate, heapBytes, kernelModule, stage, withScratch } from './kernel-memory.ts';
+import { addressOf, allocate, heapBytes, kernelModule, withScratch } from './kernel-memory.ts';
 
 const packKernel = kernelModule<{
   pack(
@@ -48,10 +48,12 @@ const CLEARLY_COMPACT = 0.88;
 const TRIAL_EVERY = 12;
 const MUCH_WORSE = 1.25;
 const SERIES_BLOCK = 4096;
+export const LANES_BYTES = 8;
+export const LANES_DATA = 64;
 
 /** Room for a block's keys as a decoder hands them on: see kernels/shared/types.ts. */
 export function allocateLanes(cells: number): number {
-  return allocate(64 + (cells + 16) * 8);
+  return allocate(LANES_DATA + (cells + 32) * 8);
 }
 
 /** A line has no row above, so it looks one cell back: with LEFT that predicts from the slope. */
@@ -96,8 +98,11 @@ export function packBlocks(frames: readonly MaskedFrame[], keys: number): Uint8A
   );
 }
 
-export function unpackBlock(block: number, frame: Frame, valid: number, lanes: number): void {
+/** Gives the address of the lanes, on the stack. */
+export function unpackBlock(block: number, frame: Frame, valid: number): number {
+  const lanes = allocateLanes(frame.cells);
   unpackKernel().unpack(block, frame.count, valid, frame.cells, lanes);
+  return lanes;
 }
 
 /** The frames of a line of values without nulls. */
@@ -119,10 +124,6 @@ export function packSeries(keys: number, length: number): Uint8Array {
 export function unpackSeries(series: Uint8Array, visit: (lanes: number, first: number, count: number) => void): void {
   const reader = new ByteReader(series);
   for (const frame of seriesFrames(reader.count())) {
-    withScratch(() => {
-      const lanes = allocateLanes(frame.cells);
-      unpackBlock(stage(reader.bytes()), frame, 0, lanes);
-      visit(lanes, frame.first, frame.count);
-    });
+    withScratch(() => visit(unpackBlock(addressOf(reader.bytes()), frame, 0), frame.first, frame.count));
   }
 }

@@ -6,6 +6,6 @@ export const packed = keyedCodec({
   name: 'packed',
   encode: ({ frames }, { keys }) => packBlocks(frames, keys),
   open: (stored) => ({
-    readLanes: (frame, valid, lanes) => unpackBlock(stored.unit(frame + 1), stored.frames[frame], valid, lanes),
+    readLanes: (frame, valid) => unpackBlock(stored.unit(frame + 1), stored.frames[frame], valid),
   }),
 });

@@ -7,7 +7,7 @@ import { allocate, heap, stage, withScratch } from './kernel-memory.ts';
 import { readMapping, unmapSeries, writeMapping } from './mapping.ts';
 import { packSeries, seriesFrames } from './packed-blocks.ts';
 
-export function bytesOf(cells: Cells): Uint8Array {
+export function bytesOf(cells: ArrayBufferView): Uint8Array {
   return new Uint8Array(cells.buffer, cells.byteOffset, cells.byteLength);
 }
 
@@ -16,7 +16,7 @@ export function encodeSeries(type: CellType, cells: Cells): Uint8Array {
   return withScratch(() => {
     const count = cells.length;
     const values = stage(bytesOf(cells));
-    const source = { type, values, count, frames: seriesFrames(count), packing: null, edges: null };
+    const source = { type, values, count, frames: seriesFrames(count), packing: null, index: null };
     const { mapping, keys } = chooseMapping(source, 0);
     const writer = new ByteWriter();
     writeMapping(writer, mapping);

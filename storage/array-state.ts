@@ -111,7 +111,7 @@ export class ArrayState {
       id,
       type: cellTypeOf(schema.type),
       compression: schema.compression,
-      edges: schema.index?.edges ?? null,
+      index: schema.index,
       packing: schema.metadata.packing ?? null,
     }));
     const layout = { shape, ...(shapes ?? defaultShapes(shape)), columns };

@@ -1,3 +1,5 @@
+import { lastThat } from '../codecs/last-that.ts';
+
 /** One uninterrupted extension: the axis, and by how many places it grew. */
 export type Growth = readonly [axis: number, places: number];
 
@@ -7,18 +9,6 @@ interface Slab {
   readonly firstPlace: number;
   readonly firstAddress: bigint;
   readonly coefficients: readonly bigint[];
-}
-
-/** The last item that passes a test which holds for some first part of them, if any does. */
-export function lastThat<Item>(items: readonly Item[], passes: (item: Item) => boolean): number {
-  let low = 0;
-  let high = items.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (passes(items[middle])) low = middle + 1;
-    else high = middle;
-  }
-  return low - 1;
 }
 
 /**

@@ -1,8 +1,8 @@
 import type { Box } from '../codecs/column.ts';
+import { lazy } from '../codecs/lazy.ts';
 import { BoundedCache } from './bounded-cache.ts';
 import { cellsOf, type Shapes } from './choose-shapes.ts';
 import type { ChunkLayout } from './chunk-record.ts';
-import { lazy } from './lazy.ts';
 
 /** A block's box within its chunk. */
 export interface BlockBox extends Box {

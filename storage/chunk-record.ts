@@ -1,5 +1,5 @@
 import type { CellType } from '../codecs/cell-type.ts';
-import type { Compression, Packing } from '../codecs/compression.ts';
+import type { Compression, Packing, ValueIndex } from '../codecs/compression.ts';
 import type { Summary } from '../codecs/summary.ts';
 
 /** A range of a segment, with the checksum of its bytes. */
@@ -24,6 +24,8 @@ export interface ColumnRecord {
   readonly head: Part;
   /** The null masks and the encoded values. */
   readonly body: Part;
+  /** Under a value index whose edges all chunks share: the bins that hold a value, ascending. */
+  readonly bins?: Uint16Array;
 }
 
 /** A chunk's entry in the directory. Plain data, so it crosses between threads as it is. */
@@ -41,7 +43,7 @@ export interface ColumnLayout {
   readonly id: number;
   readonly type: CellType;
   readonly compression: Compression;
-  readonly edges: readonly number[] | null;
+  readonly index: ValueIndex | null;
   readonly packing: Packing | null;
 }
 

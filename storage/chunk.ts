@@ -31,6 +31,8 @@ export interface Chunk extends Summarised {
    * `none`. Given `wanted`, values outside it may be reported as null: a value index then reads only those bins.
    */
   readBlock(attribute: number, block: number, values: number, valid: number, wanted?: ValueRange): Coverage;
+  /** False only on proof that no value lies in the range: from its summary, or from the bins that it holds. */
+  mayHold(attribute: number, range: ValueRange): boolean;
   /**
    * The summary of the whole chunk's values within a range, from the value index: whole bins are not decoded. Null
    * where the chunk has no index, or its values are too large to compare as doubles.

@@ -3,6 +3,7 @@ import { ByteWriter } from '../codecs/byte-writer.ts';
 import { squeeze, unsqueeze } from '../codecs/squeeze.ts';
 import { readSummary, writeSummary } from '../codecs/summary.ts';
 import type { AxialVectors } from './axial-vectors.ts';
+import { withBinSets, writeBinSets } from './bin-sets.ts';
 import type { ChunkRecord, Pointer } from './chunk-record.ts';
 import { PartCoder } from './part.ts';
 import { readTotals, type Totals, writeTotals } from './totals.ts';
@@ -41,6 +42,7 @@ export function encodeEntries(entries: readonly Entry[]): Uint8Array {
       parts.write(writer, body);
     }
   }
+  writeBinSets(writer, entries);
   return squeeze(writer.finish());
 }
 
@@ -48,7 +50,7 @@ export function decodeEntries(page: Uint8Array, grid: AxialVectors): Entry[] {
   const reader = new ByteReader(unsqueeze(page));
   const parts = new PartCoder();
   let address = 0n;
-  return reader.list(() => {
+  const entries = reader.list(() => {
     address += reader.bigCount();
     const record = {
       cells: reader.count(),
@@ -64,6 +66,7 @@ export function decodeEntries(page: Uint8Array, grid: AxialVectors): Entry[] {
     };
     return { address, coordinates: grid.coordinatesOf(address), record };
   });
+  return withBinSets(reader, entries);
 }
 
 export function writeBranches(writer: ByteWriter, parts: PartCoder, branches: readonly Branch[]): void {

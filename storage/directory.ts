@@ -1,4 +1,5 @@
-import { type AxialVectors, lastThat } from './axial-vectors.ts';
+import { lastThat } from '../codecs/last-that.ts';
+import type { AxialVectors } from './axial-vectors.ts';
 import { BoundedCache } from './bounded-cache.ts';
 import type { ChunkRecord, ColumnLayout } from './chunk-record.ts';
 import {

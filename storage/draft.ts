@@ -36,6 +36,7 @@ export class Draft {
   /** Chunks whose bytes are in no segment yet. One that is put again before then is never written. */
   private waiting = new Map<bigint, EntryChange>();
   private waitingBytes = 0;
+  private rebinned = false;
   private readonly writes: Promise<void>[] = [];
 
   private constructor(private readonly state: ArrayState) {}
@@ -109,10 +110,11 @@ export class Draft {
     this.state.update({ attributes: this.state.root.attributes.toSpliced(attribute, 1) });
   }
 
-  /** A new compression or index holds for the chunks that are encoded from now on. */
+  /** A new compression holds for the chunks that are encoded from now on. After a new index, all must be recoded. */
   alterAttribute(attribute: number, changes: Partial<Omit<AttributeSchema, 'type'>>): void {
     const { attributes } = this.state.root;
     const schema = attributeSchema({ ...attributes[attribute].schema, ...changes });
+    if (schema.index && schema.index !== attributes[attribute].schema.index) this.rebinned = true;
     this.state.update({ attributes: attributes.with(attribute, { ...attributes[attribute], schema }) });
   }
 
@@ -143,12 +145,23 @@ export class Draft {
     await Promise.all(this.writes);
     const { state } = this;
     if (!state.isEmpty) state.fixShapes();
+    if (this.rebinned) this.expectAllPut();
     const segment = new Segment();
     const changes = [...state.changes.values()].map((change) => placed(segment, change));
     const directory = state.directory.rewrite(changes, segment, state.layout.columns);
     const pointer = writeRoot(segment, { ...state.root, directory });
     await segment.write(state.store);
     return pointerText(pointer);
+  }
+
+  /** A chunk that kept the bins of other edges would be skipped wrongly. */
+  private expectAllPut(): void {
+    this.state.directory.walk(
+      () => true,
+      ({ address, coordinates }) => {
+        if (!this.state.changes.has(address)) throw new Error(`chunk ${coordinates} was not recoded for its new index`);
+      },
+    );
   }
 
   /** Until the segment is written, readers of the draft are still given the bytes. */

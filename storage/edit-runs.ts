@@ -1,9 +1,9 @@
 import { bitsetBytes, fillBits, forEachBitRun, hasBit, nextBit, setBit } from '../codecs/bitset.ts';
+import { forEachSharedRun } from '../codecs/box-runs.ts';
 import { cellKernels } from '../codecs/cell-kernels.ts';
 import type { Box } from '../codecs/column.ts';
 import { allocate, heapBytes } from '../codecs/kernel-memory.ts';
 import type { BlockGrid } from './block-grid.ts';
-import { forEachSharedRun } from './box-runs.ts';
 import type { Chunk } from './chunk.ts';
 import type { Edit, Place } from './edit.ts';
 import type { Existence } from './existence.ts';

@@ -1,10 +1,10 @@
 import { copyBits, fillBits } from '../codecs/bitset.ts';
+import { copyBytes } from '../codecs/box-runs.ts';
 import { CELL_BYTES } from '../codecs/cell-type.ts';
 import type { Column } from '../codecs/column.ts';
 import { allocate, heapBytes, withScratch } from '../codecs/kernel-memory.ts';
 import { bytesOf } from '../codecs/series.ts';
 import { BlockGrid, chunkBox } from './block-grid.ts';
-import { copyBytes } from './box-runs.ts';
 import { cellsOf } from './choose-shapes.ts';
 import type { ChunkLayout, ChunkRecord } from './chunk-record.ts';
 import type { Edit } from './edit.ts';

@@ -25,7 +25,7 @@ export function encodeColumn(
   grid: BlockGrid,
   blocks: readonly BlockCells[],
 ): ColumnRecord | null {
-  const { id, type, packing, edges } = column;
+  const { id, type, packing, index } = column;
   const bytes = CELL_BYTES[type];
   const counted = blocks
     .map((cells) => ({
@@ -53,15 +53,21 @@ export function encodeColumn(
   const masks = frames.flatMap(({ valid, cells }) =>
     valid ? heapBytes.subarray(valid, valid + bitsetBytes(cells)) : [],
   );
-  const { codec, units, deflate } = encodeAs(column.compression, {
+  const {
+    codec,
+    units,
+    deflate = false,
+    held,
+  } = encodeAs(column.compression, {
     type,
     frames,
     values: dense,
     count: total,
     packing,
-    edges,
+    index,
   });
   const body = writeUnits(head, [encodeMasks(masks), ...units], deflate);
   const summary = mergeSummaries(summaries, !isFloat(type));
-  return { id, summary, codec: CODECS.indexOf(codec), head: head.finish(), body };
+  const bins = held && index?.edges ? Uint16Array.from(held) : undefined;
+  return { id, summary, codec: CODECS.indexOf(codec), head: head.finish(), body, bins };
 }

@@ -1,9 +1,9 @@
 import { type Cells, cellTypeOf, newCells, type ValueType } from '../codecs/cell-type.ts';
 import type { Labels } from '../codecs/column.ts';
 import { DatabaseError } from '../codecs/database-error.ts';
+import { lazy } from '../codecs/lazy.ts';
 import type { FileStore } from './file-store.ts';
 import { type LabelPiece, readLabels, writeLabels } from './label-pieces.ts';
-import { lazy } from './lazy.ts';
 import type { AxisOrder, Value } from './schema.ts';
 import type { Segment } from './segment.ts';
 

@@ -1,11 +1,11 @@
 import { setBit } from '../codecs/bitset.ts';
 import { newCells } from '../codecs/cell-type.ts';
 import type { Column } from '../codecs/column.ts';
+import { lazy } from '../codecs/lazy.ts';
 import type { ArrayState } from './array-state.ts';
 import { type CellChange, cellKey } from './cell-line.ts';
 import type { Edit } from './edit.ts';
 import { encodeChunk } from './encode-chunk.ts';
-import { lazy } from './lazy.ts';
 import type { Value } from './schema.ts';
 
 /** The cells that were written since a root page was, and the state that they lead to. Immutable. */

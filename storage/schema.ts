@@ -1,5 +1,7 @@
 import type { ValueType } from '../codecs/cell-type.ts';
-import type { Compression, Packing } from '../codecs/compression.ts';
+import type { Binning, Compression, Packing, ValueIndex } from '../codecs/compression.ts';
+
+export type { Binning, ValueIndex };
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
 
@@ -24,14 +26,6 @@ export type AxisOrder = 'ascending' | 'descending' | 'arrival';
 
 export interface DimensionSchema extends ColumnSchema {
   readonly axisOrder: AxisOrder;
-}
-
-export type Binning = 'equi_depth' | 'equi_width';
-
-/** Bin i holds the values from `edges[i - 1]` up to, and without, `edges[i]`. NaN has a bin of its own after them. */
-export interface ValueIndex {
-  readonly binning: Binning;
-  readonly edges: readonly number[];
 }
 
 export interface AttributeSchema extends ColumnSchema {

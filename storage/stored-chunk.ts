@@ -1,12 +1,14 @@
+import { binOf } from '../codecs/bin-edges.ts';
 import { bitsetBytes, copyBits, fillBits } from '../codecs/bitset.ts';
+import { forEachSharedRun } from '../codecs/box-runs.ts';
 import { CELL_BYTES } from '../codecs/cell-type.ts';
 import type { Synopsis } from '../codecs/codec.ts';
 import type { Box } from '../codecs/column.ts';
 import { allocate, heapBytes, withScratch } from '../codecs/kernel-memory.ts';
-import { NO_VALUES, newSummaries, type Summaries, type Summary, type ValueRange } from '../codecs/summary.ts';
+import { lastThat } from '../codecs/last-that.ts';
+import { mayHold, NO_VALUES, newSummaries, type Summaries, type Summary, type ValueRange } from '../codecs/summary.ts';
 import { BlockGrid, chunkBox } from './block-grid.ts';
 import { BoundedCache } from './bounded-cache.ts';
-import { forEachSharedRun } from './box-runs.ts';
 import type { Chunk, Coverage } from './chunk.ts';
 import type { ChunkLayout, ChunkRecord, ColumnRecord } from './chunk-record.ts';
 import { decodeExistence, type Existence } from './existence.ts';
@@ -78,7 +80,7 @@ export class StoredChunk implements Chunk {
   }
 
   readBlock(attribute: number, block: number, values: number, valid: number, wanted?: ValueRange): Coverage {
-    const column = this.column(attribute);
+    const column = wanted && !this.mayHold(attribute, wanted) ? null : this.column(attribute);
     if (!column) return 'none';
     if (!this.hasGrown(block)) return column.read(block, values, valid, wanted);
     return withScratch(() => {
@@ -96,10 +98,18 @@ export class StoredChunk implements Chunk {
     });
   }
 
+  mayHold(attribute: number, range: ValueRange): boolean {
+    const record = this.recordOf(attribute);
+    if (!record || !mayHold(record.summary, range)) return false;
+    const edges = this.layout.columns[attribute].index?.edges;
+    if (!edges || !record.bins || (range.nan && record.summary.nan)) return true;
+    const highest = binOf(edges, range.high);
+    return record.bins[lastThat(record.bins, (bin) => bin <= highest)] >= binOf(edges, range.low);
+  }
+
   summaryWithin(attribute: number, range: ValueRange): Summary | null {
-    if (!this.layout.columns[attribute].edges) return null;
-    const column = this.column(attribute);
-    return column ? column.summaryWithin(range) : NO_VALUES;
+    if (!this.layout.columns[attribute].index) return null;
+    return this.mayHold(attribute, range) ? (this.column(attribute)?.summaryWithin(range) ?? null) : NO_VALUES;
   }
 
   synopsis(attribute: number, block: number): Synopsis | null {
@@ -138,8 +148,9 @@ export class StoredChunk implements Chunk {
     if (!record) return null;
     const known = columns.get(record);
     if (known) return known;
-    const column = new StoredColumn(this.store, this.layout.columns[attribute].type, this.written, record);
+    const { type, index } = this.layout.columns[attribute];
+    const column = new StoredColumn(this.store, type, this.written, record);
     const held = record.body.length - bytesBeyondPage(record.body);
-    return columns.set(record, column, 4096 + this.written.length * 280 + held);
+    return columns.set(record, column, 4096 + this.written.length * 280 + (index?.bins ?? 0) * 400 + held);
   }
 }

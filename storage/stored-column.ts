@@ -4,6 +4,7 @@ import type { Decoder, Frame, Synopsis } from '../codecs/codec.ts';
 import { CODECS } from '../codecs/codec-table.ts';
 import { trimCache } from '../codecs/kernel-cache.ts';
 import { heapBytes, mark, release, stage, withScratch } from '../codecs/kernel-memory.ts';
+import { lazy } from '../codecs/lazy.ts';
 import { decodeMasks } from '../codecs/mask.ts';
 import {
   newSummaries,
@@ -17,7 +18,6 @@ import type { BlockGrid } from './block-grid.ts';
 import type { Coverage } from './chunk.ts';
 import type { ColumnRecord } from './chunk-record.ts';
 import type { FileStore } from './file-store.ts';
-import { lazy } from './lazy.ts';
 import { readPart } from './part.ts';
 import { readUnits } from './unit-table.ts';
 

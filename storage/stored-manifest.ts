@@ -1,11 +1,11 @@
 import type { Box } from '../codecs/column.ts';
+import { lazy } from '../codecs/lazy.ts';
 import { NO_VALUES, type Summary } from '../codecs/summary.ts';
 import type { ArrayState } from './array-state.ts';
 import type { Chunk } from './chunk.ts';
 import type { ChunkLayout, ChunkRecord } from './chunk-record.ts';
 import type { EntryChange } from './directory.ts';
 import type { FileStore } from './file-store.ts';
-import { lazy } from './lazy.ts';
 import type { Attribute, Dimension, Manifest, ManifestRef, Summarised } from './manifest.ts';
 import type { RecentCells } from './recent-cells.ts';
 import type { Metadata } from './schema.ts';

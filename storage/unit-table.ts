@@ -2,6 +2,7 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { ByteReader } from '../codecs/byte-reader.ts';
 import type { ByteWriter } from '../codecs/byte-writer.ts';
 import { checksum } from '../codecs/checksum.ts';
+import { totalBytes } from '../codecs/codec.ts';
 import { cached } from '../codecs/kernel-cache.ts';
 import { heapBytes } from '../codecs/kernel-memory.ts';
 import type { Part } from './chunk-record.ts';
@@ -35,7 +36,7 @@ export function writeUnits(head: ByteWriter, units: readonly Uint8Array[], defla
     if (groups.length > 1) head.word(checksum(piece));
     return piece;
   });
-  const body = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
+  const body = new Uint8Array(totalBytes(pieces));
   let at = 0;
   for (const piece of pieces) {
     body.set(piece, at);

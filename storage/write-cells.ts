@@ -81,7 +81,7 @@ function burdensReaders({ recent: { base, changes } }: StoredManifest): boolean 
   const chunks = new Map(changes.map((change) => storedChunkOf(base, change)).map(({ key, cells }) => [key, cells]));
   const cells = [...chunks.values()].reduce((sum, count) => sum + count, 0);
   const cost = base.layout.columns.reduce(
-    (sum, { compression, edges }) => sum + (edges || compression === 'smallest' ? SLOW_CODEC_FACTOR : 1),
+    (sum, { compression, index }) => sum + (index || compression === 'smallest' ? SLOW_CODEC_FACTOR : 1),
     0,
   );
   return chunks.size > 1 && cells * cost > MOST_TO_ENCODE;

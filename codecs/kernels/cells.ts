@@ -112,11 +112,22 @@ export function patch(bytes: i32, misses: usize, count: i32, cells: usize): void
   }
 }
 
-/** Turns `rows` rows of `columns` bytes into `columns` rows. */
-export function transposeBytes(source: usize, rows: i32, columns: i32, target: usize): void {
-  for (let row = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++) {
-      Cell.set<u8>(target, column * rows + row, Cell.get<u8>(source, row * columns + column));
-    }
+/** Keeps the low half of each 64-bit key. */
+export function narrow(keys: usize, count: i32, out: usize): void {
+  for (let at = 0; at < count; at++) Cell.set<i32>(out, at, Cell.get<i32>(keys, at * 2));
+}
+
+/** Writes the lowest byte of every 64-bit key, then the next, and so on. */
+export function toPlanes(keys: usize, count: i32, planes: i32, out: usize): void {
+  for (let plane = 0; plane < planes; plane++) {
+    for (let at = 0; at < count; at++) Cell.set<u8>(out, plane * count + at, Cell.get<u8>(keys + plane, at * 8));
+  }
+}
+
+export function fromPlanes(bytes: usize, count: i32, planes: i32, keys: usize): void {
+  for (let at = 0; at < count; at++) {
+    let key = <i64>Cell.get<i8>(bytes, (planes - 1) * count + at);
+    for (let plane = planes - 2; plane >= 0; plane--) key = (key << 8) | <i64>Cell.get<u8>(bytes, plane * count + at);
+    Cell.set<i64>(keys, at, key);
   }
 }

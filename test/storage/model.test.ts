@@ -50,7 +50,8 @@ async function run(seed) {
   const newAttribute = () =>
     attribute('v', random.pick(['int2', 'int4', 'float4', 'float8']), {
       compression: random.pick(COMPRESSIONS),
-      index: random.next() < 0.2 ? { binning: 'equi_width', edges: [-20, 0, 7, 30] } : null,
+      index:
+        random.next() < 0.2 ? { binning: 'equi_width', bins: 5, edges: random.pick([null, [-20, 0, 7, 30]]) } : null,
     });
   const dimensions = Array.from({ length: rank }, () =>
     dimension('d', 'int4', random.pick(['ascending', 'descending', 'arrival'])),

@@ -1,4 +1,4 @@
-import type { Box } from '../codecs/column.ts';
+import type { Box } from './column.ts';
 
 /** Visits the cells that two boxes share, in runs that are contiguous in both, with each box's row-major numbers. */
 export function forEachSharedRun(a: Box, b: Box, visit: (inA: number, inB: number, length: number) => void): void {

@@ -1,0 +1,143 @@
+import { binEdges } from './bin-edges.ts';
+import { binKernels } from './bin-kernels.ts';
+import { bitsetBytes } from './bitset.ts';
+import { ByteReader } from './byte-reader.ts';
+import { ByteWriter } from './byte-writer.ts';
+import { isFloat, summarise, TYPE_CODES } from './cell-kernels.ts';
+import { CELL_BYTES, viewCells } from './cell-type.ts';
+import { chooseMapping } from './choose-mapping.ts';
+import type { Codec, Decoder, Source, Stored } from './codec.ts';
+import type { ValueIndex } from './compression.ts';
+import { cached } from './kernel-cache.ts';
+import { allocate, heap, heapBytes, stage, withScratch } from './kernel-memory.ts';
+import { readMapping, unmapper, writeMapping } from './mapping.ts';
+import { packSeries, unpackSeries } from './packed-blocks.ts';
+import { bytesOf } from './series.ts';
+import { liesWithin, mayHold, mergeSummaries, readSummary, type Summary, writeSummary } from './summary.ts';
+
+// The value index (Xing and Agrawal, 2018). The units are: the mapping with a summary of each bin that is not empty;
+// each such bin's keys, less the least of them or the one before; and each such bin's positions, as gaps. A position
+// counts the cells of the frames in a row. Keys and positions lie apart because an aggregate needs no positions.
+
+const OWN_SAMPLE = 8192;
+
+function ownEdges({ type, values, count }: Source, { binning, bins }: ValueIndex): number[] {
+  const cells = viewCells(type, heap, values, count);
+  const length = Math.min(count, OWN_SAMPLE);
+  const sample = Float64Array.from({ length }, (_, at) => Number(cells[Math.floor((at * count) / length)]));
+  return binEdges(sample, binning, bins);
+}
+
+/** The units, and the numbers of the bins that hold a value. */
+export function encodeBins(source: Source): { units: Uint8Array[]; held: number[] } {
+  const { type, values, count, frames, index } = source;
+  const edges = index && (index.edges ?? ownEdges(source, index));
+  const bytes = CELL_BYTES[type];
+  const kernels = binKernels();
+  const sizes = new Int32Array(heap, allocate(((edges?.length ?? 0) + 2) * 4), (edges?.length ?? 0) + 2).fill(0);
+  const places = allocate(count * 4);
+  const edgeTable = stage(bytesOf(Float64Array.from(edges ?? [])));
+  kernels.assign(TYPE_CODES[type], values, count, edgeTable, sizes.length - 2, places, sizes.byteOffset);
+
+  let end = 0;
+  const bins = Array.from(sizes, (size, number) => {
+    sizes[number] = end;
+    end += size;
+    return { number, first: end - size, size };
+  }).filter(({ size }) => size > 0);
+  const positions = allocate(count * 8);
+  let firstPosition = 0;
+  for (const { first, valid, cells } of frames) {
+    kernels.distribute(places + first * 4, valid, cells, firstPosition, sizes.byteOffset, positions);
+    firstPosition += cells;
+  }
+  const { mapping, keys } = chooseMapping(source, 0);
+  const [binnedValues, binnedKeys] = [allocate(count * bytes), allocate(count * 8)];
+  kernels.scatter(bytes, values, places, count, 0, binnedValues);
+  kernels.scatter(8, keys, places, count, 0, binnedKeys);
+
+  const head = new ByteWriter();
+  writeMapping(head, mapping);
+  head.count(bins.length);
+  for (const { first, size } of bins) {
+    writeSummary(head, summarise(type, binnedValues + first * bytes, size));
+    kernels.toGaps(positions + first * 8, size);
+  }
+  const packBins = (items: number): Uint8Array[] => bins.map(({ first, size }) => packSeries(items + first * 8, size));
+  return {
+    units: [head.finish(), ...packBins(binnedKeys), ...packBins(positions)],
+    held: bins.map((bin) => bin.number),
+  };
+}
+
+function open(stored: Stored): Decoder {
+  const { type, frames } = stored;
+  const bytes = CELL_BYTES[type];
+  const head = new ByteReader(stored.unitBytes(0));
+  const unmap = unmapper(type, readMapping(head));
+  const bins = head.list(() => readSummary(head));
+  const exact = isFloat(type) || bins.every(({ min, max }) => Number.isSafeInteger(min) && Number.isSafeInteger(max));
+  const firstPositions = [0];
+  for (const [at, { cells }] of frames.entries()) firstPositions.push(firstPositions[at] + cells);
+
+  const readValues = (bin: number, out: number): void =>
+    unpackSeries(stored.unitBytes(1 + bin), (lanes, first, count) => unmap(lanes, count, out + first * bytes));
+  // A bin serves every block of the chunk, so it is kept: its positions, then its values.
+  const decoded: (() => number)[] = [];
+  const decode = (bin: number): (() => number) =>
+    cached(bins[bin].count * (4 + bytes), (out) => {
+      let last = -1;
+      unpackSeries(stored.unitBytes(1 + bins.length + bin), (lanes, first, count) => {
+        last = binKernels().fromGaps(lanes, count, last, out + first * 4);
+      });
+      readValues(bin, out + bins[bin].count * 4);
+    });
+  const place = (bin: number, frame: number, values: number, found: number): number => {
+    decoded[bin] ??= decode(bin);
+    const positions = decoded[bin]();
+    const { count } = bins[bin];
+    const { cells } = frames[frame];
+    return binKernels().place(
+      bytes,
+      positions,
+      positions + count * 4,
+      count,
+      firstPositions[frame],
+      cells,
+      values,
+      found,
+    );
+  };
+
+  return {
+    read(frame, _valid, values) {
+      for (let bin = 0; bin < bins.length; bin++) place(bin, frame, values, 0);
+    },
+    readWithin(frame, range, values, found) {
+      if (bins.every((bin) => mayHold(bin, range))) return null;
+      heapBytes.fill(0, found, found + bitsetBytes(frames[frame].cells));
+      let placed = 0;
+      for (let bin = 0; bin < bins.length; bin++)
+        if (mayHold(bins[bin], range)) placed += place(bin, frame, values, found);
+      return placed > 0;
+    },
+    summaryWithin(range) {
+      if (!exact) return null;
+      const parts: Summary[] = [];
+      for (let bin = 0; bin < bins.length; bin++) {
+        if (!mayHold(bins[bin], range)) continue;
+        if (liesWithin(bins[bin], range)) {
+          parts.push(bins[bin]);
+          continue;
+        }
+        const values = allocate(bins[bin].count * bytes);
+        readValues(bin, values);
+        const kept = binKernels().keepWithin(TYPE_CODES[type], values, bins[bin].count, range.low, range.high);
+        parts.push(summarise(type, values, kept));
+      }
+      return mergeSummaries(parts, !isFloat(type));
+    },
+  };
+}
+
+export const binned: Codec = { name: 'binned', encode: (source) => withScratch(() => encodeBins(source).units), open };
