@@ -91,7 +91,7 @@ function descriptionOf(manifest: Manifest): Json {
     codec: footprint.attributes[at].codecs.join(', ') || null,
     cellBytes: CELL_BYTES[cellTypeOf(attribute.type)],
     storedBytes: footprint.attributes[at].storedBytes,
-    bins: attribute.index && attribute.index.edges.length + 1,
+    bins: attribute.index?.bins ?? null,
     binning: attribute.index?.binning ?? null,
   }));
   return {

@@ -14,8 +14,6 @@ import { invalidOption, optionsOf } from './array-options.ts';
 import { runPlanned } from './host-definition.ts';
 import { setEncoding } from './set-encoding.ts';
 
-const MOST_BINS = 4096;
-
 // The host holds an index on its empty table, for the name and for psql to show. The bins are in the manifest.
 
 export async function planCreateIndex(context: Context, index: IndexStmt): Promise<Action | null> {
@@ -84,14 +82,7 @@ function binningOf({ options: list }: IndexStmt): [Binning, bins: number | null]
   if (binning !== 'equi_depth' && binning !== 'equi_width') {
     throw invalidOption(`invalid value for binning: "${binning}"`, 'It is equi_depth or equi_width.');
   }
-  const bins = options.has('bins') ? Number(options.get('bins')) : null;
-  if (bins !== null && !(Number.isInteger(bins) && bins >= 1 && bins <= MOST_BINS)) {
-    throw invalidOption(
-      `bins must be a whole number from 1 to ${MOST_BINS}`,
-      'Leave it out, and it is chosen for you.',
-    );
-  }
-  return [binning, bins];
+  return [binning, options.has('bins') ? Number(options.get('bins')) : null];
 }
 
 /** One column number for each index but the primary key's. */

@@ -151,7 +151,7 @@ describe('UPDATE and DELETE', () => {
       'DELETE FROM t WHERE n > 10 AND x > 3',
       'DELETE FROM t WHERE y = 1 AND x = 1 RETURNING *',
       'UPDATE t SET v = 1 WHERE false RETURNING v',
-      'UPDATE t SET v = v + 1 WHERE x = 2 RETURNING old.v, new.v AS now, t, (SELECT max(v) FROM t)',
+      'UPDATE t SET v = v + 1 WHERE x = 2 RETURNING old.v, new.v AS now, t::text, (SELECT max(v) FROM t)',
       'UPDATE t SET x = x + 100 WHERE y < 5',
       'UPDATE t SET x = 1 WHERE y = 9',
       'UPDATE t SET x = NULL WHERE y = 9',

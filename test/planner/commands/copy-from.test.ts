@@ -21,7 +21,7 @@ test.each(['text', 'csv', 'binary'])('loads what PostgreSQL writes as %s, cut an
   const columns = 'a timestamptz, b text, c smallint, d date, e real, f float8, g bigint, h boolean, s text';
   await twins.create('t', `${columns}, PRIMARY KEY (a, b, c)`);
   const source = `SELECT timestamptz '2020-01-01' + g / 1000 * interval '1.5 s', E'k\\n,"\\\\' || g / 100 % 10, (g % 100)::int2,
-    date '1999-01-01' + g % 9, nullif(g % 7, 0)::real / 3, sqrt(g) * 10 ^ (g % 40 - 20), g * 700000000000001, g % 3 = 0,
+    date '1999-01-01' + g % 9, (nullif(g % 7, 0) / 3.0)::real, sqrt(g) * 10 ^ (g % 40 - 20), g * 700000000000001, g % 3 = 0,
     CASE g % 3 WHEN 0 THEN '' WHEN 1 THEN 'é' || g END FROM generate_series(1, 12000) g`;
   const pieces: Buffer[] = [];
   await streamStatement(twins.tables, `COPY (${source}) TO STDOUT (FORMAT ${format})`, {
