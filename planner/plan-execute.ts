@@ -6,6 +6,7 @@ import { as } from '../sql/tree.ts';
 import type { Context } from './context.ts';
 import { Functions } from './prepare/functions.ts';
 import { withParameters } from './prepare/inline-parameters.ts';
+import { restoreCalls } from './prepare/normalise-calls.ts';
 
 const PREPARED = `SELECT statement, from_sql,
     (SELECT json_agg(pg_catalog.format_type(type, -1) ORDER BY place) FROM unnest(parameter_types) WITH ORDINALITY p(type, place))
@@ -25,7 +26,7 @@ export async function executedBy(
 ): Promise<Executed | undefined> {
   const [found] = (await backend.query(PREPARED, { parameters: [name ?? ''], prepare: true })).rows;
   if (!found) return undefined;
-  const trees = parseStatements(found[0] ?? '').map(({ tree }) => tree);
+  const trees = parseStatements(found[0] ?? '').map(({ tree }) => restoreCalls(tree));
   const query =
     found[1] === 't'
       ? trees.map((tree) => as(tree, 'PrepareStmt')).findLast((prepare) => prepare?.name === name)?.query

@@ -41,6 +41,7 @@ async function bindAnew(planning: Planning, select: SelectStmt): Promise<Query> 
       break;
     }
     query = next;
+    if (query.grouping) break;
   }
   return query;
 }

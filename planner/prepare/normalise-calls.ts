@@ -69,11 +69,17 @@ function storedCall(select: SelectStmt): SelectStmt | undefined {
   return { ...select, fromClause: [rangeOf({ ...call, args }, { alias })], whereClause: undefined };
 }
 
+/** The calls back in the place of their stand-ins, for a view or a prepared statement that the host has stored. */
+export function restoreCalls<Tree>(tree: Tree): Tree {
+  return transform(tree, (node) => {
+    const stored = 'SelectStmt' in node && storedCall(node.SelectStmt);
+    return stored ? { SelectStmt: restoreCalls(stored) } : undefined;
+  });
+}
+
 /** Qualifies each call of an array function with `mda`, and makes each of its arrays a parenthesised query. */
 export function normaliseCalls<Tree>(tree: Tree, functions: Functions): Tree {
   return transform(tree, (node) => {
-    const stored = 'SelectStmt' in node && storedCall(node.SelectStmt);
-    if (stored) return { SelectStmt: normaliseCalls(stored, functions) };
     const range = as(node, 'RangeFunction');
     const call = soleCall(range);
     const name = call && functions.builtinName(call, 'mda');

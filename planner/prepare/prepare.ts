@@ -7,7 +7,7 @@ import { as, findAll, namesOf, transform, walk } from '../../sql/tree.ts';
 import { type Planning, relationKey } from '../planning.ts';
 import { rewriteShards } from '../shards/rewrite-shards.ts';
 import { Mentions } from './mentions.ts';
-import { arrayCallOf, normaliseCalls } from './normalise-calls.ts';
+import { arrayCallOf, normaliseCalls, restoreCalls } from './normalise-calls.ts';
 import { mayRead } from './privileges.ts';
 import { resolveNames } from './resolve-names.ts';
 
@@ -50,7 +50,7 @@ function dropSchemas(planning: Planning, tree: Node): Node {
 /** A view that cannot be expanded with its owner's rights is left to the host, as any other relation. */
 async function admitView(planning: Planning, view: ViewRelation): Promise<Relation> {
   const definition = as(
-    (await prepareAs(planning, parseStatements(view.definition)[0].tree, view.owner)) ?? undefined,
+    (await prepareAs(planning, restoreCalls(parseStatements(view.definition)[0].tree), view.owner)) ?? undefined,
     'SelectStmt',
   );
   if (!definition) {

@@ -76,8 +76,6 @@ async function groupCells(planning: Planning, grid: Grid, grouping: Grouping, ke
 export async function groupKeys(planning: Planning, grid: Grid, all: readonly Node[]): Promise<Grouping> {
   const grouping: Grouping = { groups: [], shape: [], variables: new Map(), terms: new Map() };
   const keys = [...new Map(all.map((key) => [fingerprint(key), key])).values()];
-  if (keys.some((key) => 'GroupingSet' in key))
-    throw new Unsupported('GROUPING SETS, ROLLUP and CUBE; UNION ALL of plain groups runs in the engine');
   if (planning.functions.changesRows(keys)) throw new Unsupported('a group is by a volatile or set-returning function');
   const wholeAxis = (key: Node): number | undefined => {
     const variable = variableOf(grid, key);

@@ -1,7 +1,6 @@
 import type { Node } from 'libpg-query';
-import { walk } from '../../sql/tree.ts';
 import type { Rows } from '../bind/query.ts';
-import { estimatedRows, type Grid, join, variableName, variablesIn, withVariables } from '../grid.ts';
+import { estimatedRows, type Grid, join, variablesIn, withVariables } from '../grid.ts';
 import { product } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
@@ -12,13 +11,9 @@ import { pushConditions } from './push-conditions.ts';
 /** How far a join may outgrow its larger side before the host's hash join is the better way to test cells. */
 const MOST_GROWTH = 1000;
 
-export function readsOnly(grids: readonly Grid[], term: Node): boolean {
-  let known = true;
-  walk(term, (node) => {
-    const name = variableName(node);
-    if (name && !grids.some(({ variables }) => variables.has(name))) known = false;
-  });
-  return known;
+/** Whether a term reads none of these grids. */
+export function avoids(grids: readonly Grid[], term: Node): boolean {
+  return grids.every((grid) => variablesIn(grid, term).size === 0);
 }
 
 async function joinTwo(planning: Planning, left: Rows, right: Rows, conditions: readonly Node[]): Promise<Rows> {
@@ -37,29 +32,27 @@ export async function joinInner(
   planning: Planning,
   { parts, conditions }: { readonly parts: readonly Rows[]; readonly conditions: readonly Node[] },
 ): Promise<Rows> {
-  let waiting = conditions.filter((term) => !planning.functions.changesRows(term));
-  const claim = (grids: readonly Grid[]): Node[] => {
-    const claimed = waiting.filter((term) => readsOnly(grids, term));
+  const weight = ({ grid }: Rows): number => (isBare(grid.plan) ? -1 : estimatedRows(grid));
+  const remaining = parts.toSorted((a, b) => weight(b) - weight(a));
+  let waiting = conditions;
+  /** Takes the conditions that need none of `others`. A volatile one waits for the whole join. */
+  const claim = (others: readonly Rows[]): Node[] => {
+    const grids = others.map(({ grid }) => grid);
+    const isReady = (term: Node): boolean => avoids(grids, term) && !planning.functions.changesRows(term);
+    const claimed = waiting.filter(isReady);
     waiting = waiting.filter((term) => !claimed.includes(term));
     return claimed;
   };
-  const weight = ({ grid }: Rows): number => (isBare(grid.plan) ? -1 : estimatedRows(grid));
-  const remaining: Rows[] = [];
-  for (const part of parts.toSorted((a, b) => weight(b) - weight(a))) {
-    remaining.push(await pushConditions(planning, part, claim([part.grid])));
+  for (const [index, part] of remaining.entries()) {
+    remaining[index] = await pushConditions(planning, part, claim(remaining.toSpliced(index, 1)));
   }
   let joined = remaining.shift() as Rows;
   while (remaining.length > 0) {
-    const { grid } = joined;
-    const linked = remaining.findIndex((part) =>
-      waiting.some((term) => readsOnly([grid, part.grid], term) && variablesIn(part.grid, term).size > 0),
+    const linked = remaining.findIndex(({ grid }) =>
+      waiting.some((term) => !avoids([grid], term) && !avoids([joined.grid], term)),
     );
     const [next] = remaining.splice(Math.max(linked, 0), 1);
-    joined = await joinTwo(planning, joined, next, claim([grid, next.grid]));
+    joined = await joinTwo(planning, joined, next, claim(remaining));
   }
-  return pushConditions(
-    planning,
-    joined,
-    conditions.filter((term) => planning.functions.changesRows(term)),
-  );
+  return pushConditions(planning, joined, waiting);
 }

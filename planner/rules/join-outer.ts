@@ -1,16 +1,32 @@
 import type { Node } from 'libpg-query';
+import type { Expression } from '../../engine/expression.ts';
 import { allOf, expression } from '../../sql/template.ts';
 import type { Rows } from '../bind/query.ts';
-import { constant } from '../expressions/compiled.ts';
-import { axesOf, type Grid, join, newVariable, variableOf, withColumn, withVariables } from '../grid.ts';
+import { compare, constant, logical, lookup } from '../expressions/compiled.ts';
+import {
+  arrangePlan,
+  axesOf,
+  axisNumbers,
+  columnExpression,
+  filter,
+  type Grid,
+  join,
+  joinPlans,
+  newVariable,
+  take,
+  variableOf,
+  withColumn,
+  withVariables,
+} from '../grid.ts';
 import { MOST_POSITIONS } from '../labels/evaluate.ts';
-import { product } from '../labels/vector.ts';
+import { columnOf, product, sequence } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
+import { aggregatePlan } from './aggregate-plan.ts';
 import { align, isBare } from './align.ts';
-import { readsOnly } from './join-inner.ts';
+import { avoids } from './join-inner.ts';
 import { matchLabels, type Pairs, type Side } from './match-labels.ts';
-import { pushConditions, requireNoConditions } from './push-conditions.ts';
+import { compileCondition, pushConditions, requireNoConditions } from './push-conditions.ts';
 
 export interface OuterJoin {
   readonly grid: Grid;
@@ -54,12 +70,38 @@ function withPresence(grid: Grid): [Grid, Node] {
   return [withVariables(marked, [[name, { kind: 'cell', column, type: 'bool' }]]), term];
 }
 
-function requireCovered(grid: Grid, sides: readonly Side[]): void {
+/** The axes along which one row of the other side can match many times. */
+function uncovered(grid: Grid, sides: readonly Side[]): number[] {
   const covered = sides.flatMap(({ axes }) => axes);
-  if (grid.plan.shape.some((length, axis) => length !== 1 && !covered.includes(axis))) throw manyMatches();
+  return axisNumbers(grid.plan).filter((axis) => grid.plan.shape[axis] !== 1 && !covered.includes(axis));
 }
 
-/** A LEFT or FULL JOIN in which each row has one match at most. */
+/**
+ * The left side has been repeated along the axes from `firstOwn` on, which the right alone has. This keeps the cells
+ * that match, and the first repeat of each left cell that has no match at all.
+ */
+function withoutRepeats(grid: Grid, firstOwn: number, matched: Expression): Grid {
+  const { plan } = grid;
+  const [shared, own] = [axisNumbers(plan).slice(0, firstOwn), axisNumbers(plan).slice(firstOwn)];
+  const groups = shared.map((axis) => ({ kind: 'axis', axis }) as const);
+  const counts = aggregatePlan(plan, groups, plan.shape.slice(0, firstOwn), [
+    { name: 'count', operands: [], filter: matched },
+  ]);
+  const both = joinPlans(plan, arrangePlan(counts, [...shared, ...own.map(() => null)], plan.shape), 'both');
+  const first = own.map((axis) =>
+    lookup(
+      [axis],
+      columnOf(
+        'bool',
+        sequence(plan.shape[axis]).map((at) => Number(at === 0)),
+      ),
+    ),
+  );
+  const none = compare('=', columnExpression(both, plan.columns.length), constant('int8', 0));
+  return filter({ ...grid, plan: both }, logical('or', [matched, logical('and', [...first, none])]), 1);
+}
+
+/** A LEFT or FULL JOIN in which each label has one match at most. */
 export async function joinOuter(
   planning: Planning,
   left: Rows,
@@ -67,7 +109,7 @@ export async function joinOuter(
   conditions: readonly Node[],
   full: boolean,
 ): Promise<OuterJoin> {
-  const own = full ? [] : conditions.filter((term) => readsOnly([unfiltered.grid], term));
+  const own = full ? [] : conditions.filter((term) => avoids([left.grid], term));
   const right = await pushConditions(planning, unfiltered, own);
   for (const side of [left, right]) requireNoConditions(side, 'an outer join');
   const others = conditions.filter((term) => !own.includes(term));
@@ -81,18 +123,34 @@ export async function joinOuter(
     const [last, before] = keepAll(right.grid.plan.shape, second, first);
     return { left: before, right: last };
   });
-  requireCovered(
+  const repeats = uncovered(
     right.grid,
     pairs.map((pair) => pair.right),
   );
-  if (full)
-    requireCovered(
-      left.grid,
-      pairs.map((pair) => pair.left),
-    );
+  if (
+    full &&
+    repeats.length +
+      uncovered(
+        left.grid,
+        pairs.map((pair) => pair.left),
+      ).length >
+      0
+  )
+    throw manyMatches();
   const [markedLeft, inLeft] = full ? withPresence(left.grid) : [left.grid];
   const [markedRight, inRight] = withPresence(right.grid);
-  const grid = join(...align(markedLeft, markedRight, pairs), full ? 'either' : 'left');
+  // An axis without positions would leave no room for the rows that have no match.
+  const padded = repeats.reduce(
+    (grid, axis) => (grid.plan.shape[axis] === 0 ? take(grid, axis, Int32Array.of(-1)) : grid),
+    markedRight,
+  );
+  const matchConditions = [expression`${inRight} IS TRUE`, ...rest];
+  let grid = join(...align(markedLeft, padded, pairs), full ? 'either' : 'left');
+  if (repeats.length > 0) {
+    const leftAxes =
+      left.grid.plan.shape.length - pairs.reduce((merged, pair) => merged + pair.left.axes.length - 1, 0);
+    grid = withoutRepeats(grid, leftAxes, await compileCondition(planning, grid, allOf(matchConditions) as Node));
+  }
   // The join itself makes a missing side's cells null, and so it does the labels of a lone ordinary table.
   const bareTable = isBare(right.grid.plan) && pairs.length === 1 && !full;
   const nulled = (term: Node, present: readonly Node[], labelsToo: boolean): Node => {
@@ -103,7 +161,7 @@ export async function joinOuter(
   return {
     grid,
     leftTerm: (term) => (inLeft ? nulled(term, [inLeft], false) : term),
-    rightTerm: (term) => nulled(term, [expression`${inRight} IS TRUE`, ...rest], bareTable),
-    readsLabels: (term) => axesOf(grid, term) !== null && rest.length === 0,
+    rightTerm: (term) => nulled(term, matchConditions, bareTable),
+    readsLabels: (term) => axesOf(grid, term) !== null,
   };
 }

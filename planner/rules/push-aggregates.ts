@@ -10,6 +10,7 @@ import { Unsupported } from '../unsupported.ts';
 import { aggregatePlan } from './aggregate-plan.ts';
 import { type Grouping, groupKeys } from './group-keys.ts';
 import { type AddCall, lowerAggregate } from './lower-aggregate.ts';
+import { finestKeys, hasGroupingSets, merging } from './partial-aggregate.ts';
 import { pushConditions, requireNoConditions } from './push-conditions.ts';
 
 /** Groups a grid, and gives a way to carry `terms` over to the result. */
@@ -19,17 +20,18 @@ export async function aggregateGrid(
   keys: readonly Node[],
   terms: readonly Node[],
 ): Promise<{ grid: Grid; grouping: Grouping; carry: (term: Node) => Node }> {
-  const grouping = await groupKeys(planning, input, keys);
+  const grouping = await groupKeys(planning, input, finestKeys(keys));
   const variables = new Map(grouping.variables);
   const calls: AggregateCall[] = [];
-  const add: AddCall = (call, result) => {
+  const addFinal: AddCall = (call, result) => {
     const { name, term } = newVariable();
     variables.set(name, { ...result, kind: 'cell', column: calls.push(call) - 1 });
     return term;
   };
+  const add = hasGroupingSets(keys) ? merging(addFinal) : addFinal;
   const wanted = new Map<string, FuncCall>();
   walk(terms, (node) => {
-    if ('GroupingFunc' in node) throw new Unsupported('the engine has no grouping()');
+    if ('GroupingFunc' in node && add === addFinal) throw new Unsupported('grouping() is used without grouping sets');
     const key = fingerprint(node);
     if (grouping.terms.has(key)) return false;
     const call = as(node, 'FuncCall');
@@ -60,6 +62,10 @@ export async function pushAggregates(planning: Planning, query: Query): Promise<
   const having = [...query.grouping.having, ...(constantKeys ? [expression`pg_catalog.count(*) > 0`] : [])];
   await planning.functions.load(planning.context.backend, having);
   const { grid, carry } = await aggregateGrid(planning, query.grid, keys, [...outputTerms(query), ...having]);
+  if (hasGroupingSets(keys)) {
+    const grouping = { ...query.grouping, keys: keys.map(carry), having: query.grouping.having.map(carry) };
+    return { ...mapOutputs(query, carry), grid, grouping };
+  }
   const rows = await pushConditions(planning, { grid, where: [] }, having.map(carry));
   return { ...mapOutputs(query, carry), ...rows, grouping: undefined };
 }
