@@ -69,10 +69,13 @@ async function handle(session: Session, frame: Buffer): Promise<void> {
   if (session.failed && type !== 'S') return;
   if (session.cancelling) await session.cancelling;
   try {
-    if (session.offers.broken && !session.aborted && !session.batchOpen && type !== 'S') await session.offers.repair();
+    session.busy = true;
+    if (session.offers.broken && type !== 'S') await session.repairLink();
     await handler(session, session.kind.translate ? await session.kind.translate(session, frame) : frame);
   } catch (error) {
     await session.fail(error);
     if (type === 'Q') await session.sync();
+  } finally {
+    session.busy = false;
   }
 }

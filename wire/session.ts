@@ -46,6 +46,10 @@ export class Session {
   batchOpen = false;
   /** A simple Query is being run statement by statement. */
   splitting = false;
+  /** One of the client's messages is being handled. */
+  busy = false;
+  /** A cancel request came while busy. It holds for the rest of the batch, as it may have come between two steps. */
+  cancelled: DatabaseError | null = null;
   /** A cancel request is on its way to the host, and must not hit the next statement. */
   cancelling: Promise<void> | null = null;
   private heldTag: Buffer | null = null;
@@ -86,6 +90,11 @@ export class Session {
   async canPlan(): Promise<boolean> {
     await this.host.succeeded();
     return !this.aborted;
+  }
+
+  /** A cursor that is open may pull at any statement. */
+  async repairLink(): Promise<void> {
+    if (this.offers.broken && (await this.canPlan())) await this.offers.repair();
   }
 
   /** A reply of our own, in its place among the host's. */
@@ -209,6 +218,7 @@ export class Session {
     this.inTransaction = status !== 'I';
     this.aborted = status === 'E';
     this.failed = this.batchOpen = this.splitting = this.prepared.unsynced = false;
+    this.cancelled = null;
     this.statements.endBatch();
     this.sendNow(frame);
     if (status === 'I') this.endTransaction();

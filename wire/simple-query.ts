@@ -23,7 +23,8 @@ export async function onQuery(session: Session, frame: Buffer): Promise<void> {
   try {
     const sql = readQuery(frame);
     const statements = readSql(session, sql) ?? [];
-    if (!statements.some(mayTouchArrays)) return await passThrough(session, frame, statements);
+    const needsRepair = session.offers.broken && statements.length > 1;
+    if (!statements.some(mayTouchArrays) && !needsRepair) return await passThrough(session, frame, statements);
     if (statements.length > 1) await runEach(session, statements, isAscii(sql));
     else {
       const portal = await plan(session, statements[0]);
@@ -73,7 +74,7 @@ async function runEach(session: Session, statements: readonly Statement[], ascii
     if ((atStart || !ascii) && !session.aborted) {
       host.encoding = encodingNamed((await backend.query('SHOW client_encoding')).rows[0][0] as string);
     }
-    if (session.offers.broken && !session.aborted) await session.offers.repair();
+    await session.repairLink();
     const sql = statement.text;
     await runPortal(
       session,

@@ -45,6 +45,7 @@ export class StatementRun {
   async watch<Result>(work: () => Promise<Result>): Promise<Result> {
     const { session } = this;
     if (session.client.ended) throw new ConnectionLost();
+    if (session.cancelled) throw session.cancelled;
     const started = performance.now();
     session.running = this;
     let timer: NodeJS.Timeout | null = setTimeout(async () => {
@@ -54,7 +55,9 @@ export class StatementRun {
       timer = setTimeout(expire, Math.max(0, started + timeout - performance.now()));
     }, ASK_TIMEOUT_AFTER_MS);
     try {
-      return await work();
+      const result = await work();
+      this.context.signal.throwIfAborted();
+      return result;
     } catch (error) {
       this.abort(error);
       throw this.context.signal.reason;

@@ -1,6 +1,7 @@
 import type { Field } from '../../sql/backend.ts';
 import type { Statement } from '../../sql/parse.ts';
 import { as } from '../../sql/tree.ts';
+import { ConnectionLost } from '../channel.ts';
 import { relayWithCopy } from '../copy.ts';
 import { withOwnPosition } from '../error-position.ts';
 import type { Receiver } from '../host-connection.ts';
@@ -78,6 +79,8 @@ export class HostPortal implements Portal {
 
   async execute(limit: number): Promise<void> {
     const { session, statement } = this;
+    if (session.cancelled && this.substitute) throw session.cancelled;
+    if (session.client.ended && this.substitute?.run) throw new ConnectionLost();
     const message = execute(this.binding.name, limit);
     session.batchOpen = true;
     if (!statement || as(statement.tree, 'CopyStmt')?.is_from) await relayWithCopy(session, message, this.receive);

@@ -7,7 +7,9 @@ import { REQUEST } from './read-startup.ts';
 /** Stops whatever the session is doing, in the engine and on the host. */
 export async function cancel(session: Session): Promise<void> {
   const hostIsBusy = !session.host.idle;
-  session.running?.abort(new DatabaseError('57014', 'canceling statement due to user request'));
+  const reason = new DatabaseError('57014', 'canceling statement due to user request');
+  if (session.busy) session.cancelled = reason;
+  session.running?.abort(reason);
   if (hostIsBusy) await sendCancel(session);
 }
 
