@@ -84,7 +84,8 @@ function encodeSmallest(source: Source): Encoded {
   for (const keyed of candidateMappings(source)) {
     if (source.count >= boxCells * SPARSEST) attempt(modelled, keyed);
     attempt(packed, keyed);
-    if (attempt(shuffled, keyed) < least * 1.25) attempt(shuffled, keyed, thorough);
+    const promising = source.count < SAMPLE_VALUES * 4 || shuffledBytes(source, keyed) < least * 1.5;
+    if (promising && attempt(shuffled, keyed) < least * 1.02) attempt(shuffled, keyed, thorough);
   }
   return best;
 }

@@ -15,7 +15,9 @@ export function shuffledAt(quality: number): KeyedCodec {
       const planes = Math.max(1, Math.ceil(bits / 8));
       const out = allocate(count * planes);
       cellKernels().toPlanes(keys, count, planes, out);
-      const params = { [constants.BROTLI_PARAM_QUALITY]: quality, [constants.BROTLI_PARAM_SIZE_HINT]: count * planes };
+      // The encoder clears tables as large as its window, so that is kept no larger than the input.
+      const window = Math.max(10, Math.min(22, 32 - Math.clz32(count * planes)));
+      const params = { [constants.BROTLI_PARAM_QUALITY]: quality, [constants.BROTLI_PARAM_LGWIN]: window };
       return [brotliCompressSync(heapBytes.subarray(out, out + count * planes), { params })];
     },
     open: (stored, mapping) =>

@@ -30,11 +30,16 @@ function inPages<Item>(items: readonly Item[]): Item[][] {
 
 /** The chunks that are not empty: an immutable B-tree by address, whose branches are the min-max tree. */
 export class Directory {
+  private readonly prefix: string;
+
   constructor(
     private readonly store: FileStore,
     private readonly grid: AxialVectors,
     readonly root: Branch | null,
-  ) {}
+  ) {
+    // Entries hold coordinates, which a new dimension lengthens.
+    this.prefix = `${grid.grid.length} ${store.locate('')} `;
+  }
 
   entriesOf(branch: Branch): readonly Entry[] {
     return this.page(branch) as readonly Entry[];
@@ -105,7 +110,7 @@ export class Directory {
   }
 
   private page(branch: Branch): readonly Entry[] | readonly Branch[] {
-    const key = `${pointerText(branch.pointer)}:${this.grid.grid.length}`;
+    const key = this.prefix + pointerText(branch.pointer);
     const known = pages.get(key);
     if (known) return known;
     const bytes = readPart(this.store, branch.pointer);

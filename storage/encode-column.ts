@@ -7,7 +7,8 @@ import type { MaskedFrame } from '../codecs/codec.ts';
 import { CODECS } from '../codecs/codec-table.ts';
 import { allocate, heapBytes } from '../codecs/kernel-memory.ts';
 import { encodeMasks } from '../codecs/mask.ts';
-import { mergeSummaries, writeSummary } from '../codecs/summary.ts';
+import { summariesBelow } from '../codecs/nested-summary.ts';
+import { mergeSummaries } from '../codecs/summary.ts';
 import type { BlockGrid } from './block-grid.ts';
 import type { ColumnLayout, ColumnRecord } from './chunk-record.ts';
 import { writeUnits } from './unit-table.ts';
@@ -37,18 +38,20 @@ export function encodeColumn(
 
   const total = counted.reduce((sum, { count }) => sum + count, 0);
   const dense = allocate(total * bytes);
-  const head = new ByteWriter().count(counted.length);
   const frames: MaskedFrame[] = [];
   let first = 0;
-  const summaries = counted.map(({ block, values, valid, count }, at) => {
+  const summaries = counted.map(({ block, values, valid, count }) => {
     const { start, size, cells } = grid.boxOf(block);
     cellKernels().gather(bytes, values, valid, cells, dense + first * bytes);
-    const summary = summarise(type, dense + first * bytes, count);
-    writeSummary(head.count(block - (counted[at - 1]?.block ?? 0)), summary);
     frames.push({ start, size, cells, count, first, valid: count < cells ? valid : 0 });
     first += count;
-    return summary;
+    return summarise(type, dense + (first - count) * bytes, count);
   });
+  const summary = mergeSummaries(summaries, !isFloat(type));
+  const below = summariesBelow(summary, type);
+  const head = new ByteWriter().count(counted.length);
+  for (const [at, { block }] of counted.entries())
+    below.write(head.count(block - (counted[at - 1]?.block ?? 0)), summaries[at]);
 
   const masks = frames.flatMap(({ valid, cells }) =>
     valid ? heapBytes.subarray(valid, valid + bitsetBytes(cells)) : [],
@@ -67,7 +70,6 @@ export function encodeColumn(
     index,
   });
   const body = writeUnits(head, [encodeMasks(masks), ...units], deflate);
-  const summary = mergeSummaries(summaries, !isFloat(type));
   const bins = held && index?.edges ? Uint16Array.from(held) : undefined;
   return { id, summary, codec: CODECS.indexOf(codec), head: head.finish(), body, bins };
 }

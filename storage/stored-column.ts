@@ -6,12 +6,13 @@ import { trimCache } from '../codecs/kernel-cache.ts';
 import { heapBytes, mark, release, stage, withScratch } from '../codecs/kernel-memory.ts';
 import { lazy } from '../codecs/lazy.ts';
 import { decodeMasks } from '../codecs/mask.ts';
+import { summariesBelow } from '../codecs/nested-summary.ts';
 import {
   newSummaries,
-  readSummary,
   type Summaries,
   type Summary,
   setSummary,
+  summaryAt,
   type ValueRange,
 } from '../codecs/summary.ts';
 import type { BlockGrid } from './block-grid.ts';
@@ -38,11 +39,12 @@ export class StoredColumn {
     const head = new ByteReader(readPart(store, record.head));
     this.summaries = newSummaries(grid.length);
     this.frameOf = new Int32Array(grid.length).fill(-1);
+    const below = summariesBelow(record.summary, type);
     let block = 0;
     let frames = 0;
     this.blocks = head.list(() => {
       block += head.count();
-      setSummary(this.summaries, block, readSummary(head));
+      setSummary(this.summaries, block, below.read(head));
       this.frameOf[block] = frames++;
       return block;
     });
@@ -112,7 +114,8 @@ export class StoredColumn {
   synopsis(block: number): Synopsis | null {
     if (this.summaries.count[block] < this.grid.boxOf(block).cells || this.frameOf[block] < 0) return null;
     trimCache();
-    return withScratch(() => this.decoder().synopsis?.(this.frameOf[block]) ?? null);
+    const synopsis = withScratch(() => this.decoder().synopsis?.(this.frameOf[block]));
+    return synopsis ? levelled(synopsis, this.grid.boxOf(block).size, summaryAt(this.summaries, block)) : null;
   }
 
   private unit(at: number): number {
@@ -124,4 +127,22 @@ export class StoredColumn {
     const address = this.unit(at);
     return heapBytes.subarray(address, address + this.units()[at].length);
   }
+}
+
+/** Each wavelet step rounds its mean down. The block's true sum tells how far that has gone, and undoes it. */
+function levelled(
+  { step, means }: Synopsis,
+  size: readonly number[],
+  { count, min, max, sum }: Summary,
+): Synopsis | null {
+  let weights = [1];
+  for (const [axis, extent] of size.entries()) {
+    const own = Array.from({ length: Math.ceil(extent / step[axis]) }, (_, at) =>
+      Math.min(step[axis], extent - at * step[axis]),
+    );
+    weights = weights.flatMap((weight) => own.map((positions) => weight * positions));
+  }
+  const shortfall = (sum - means.reduce((total, mean, at) => total + mean * weights[at], 0)) / count;
+  if (Number.isNaN(shortfall)) return null;
+  return { step, means: means.map((mean) => Math.max(min, Math.min(max, mean + shortfall))) };
 }

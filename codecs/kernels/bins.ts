@@ -1,4 +1,16 @@
-import { Bits, BOOL, Cell, FLOAT4, INT2, INT4, INT8, LANES_BASE, LANES_BYTES, LANES_DATA } from './shared/types';
+import {
+  Bits,
+  BOOL,
+  Cell,
+  FLOAT4,
+  INT2,
+  INT4,
+  INT8,
+  LANES_BASE,
+  LANES_BYTES,
+  LANES_DATA,
+  LANES_SHIFT,
+} from './shared/types';
 
 function assignAs<T>(values: usize, count: i32, edges: usize, edgeCount: i32, bins: usize, sizes: usize): void {
   for (let at = 0; at < count; at++) {
@@ -73,9 +85,11 @@ export function toGaps(positions: usize, count: i32): void {
 export function fromGaps(lanes: usize, count: i32, before: i32, positions: usize): i32 {
   const step = load<i32>(lanes + LANES_BASE) + 1;
   const narrow = load<i32>(lanes + LANES_BYTES) === 2;
+  const shift = load<i32>(lanes + LANES_SHIFT);
   let position = before;
   for (let at = 0; at < count; at++) {
-    position += step + (narrow ? <i32>Cell.get<u16>(lanes + LANES_DATA, at) : Cell.get<i32>(lanes + LANES_DATA, at));
+    const lane = narrow ? <i32>Cell.get<u16>(lanes + LANES_DATA, at) : Cell.get<i32>(lanes + LANES_DATA, at);
+    position += step + (lane << shift);
     Cell.set<i32>(positions, at, position);
   }
   return position;

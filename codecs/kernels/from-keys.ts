@@ -1,11 +1,23 @@
 import { AFFINE, AFFINE_SINGLE, BITS, DECIMAL, DICTIONARY } from './shared/mapping-kinds';
-import { BOOL, Cell, FLOAT4, FLOAT8, INT2, INT4, INT8, LANES_BASE, LANES_BYTES, LANES_DATA } from './shared/types';
+import {
+  BOOL,
+  Cell,
+  FLOAT4,
+  FLOAT8,
+  INT2,
+  INT4,
+  INT8,
+  LANES_BASE,
+  LANES_BYTES,
+  LANES_DATA,
+  LANES_SHIFT,
+} from './shared/types';
 
 class Keys {
   /** Four keys that fit 32 bits. */
-  @inline static four<T>(lanes: usize, at: i32, base: v128): v128 {
+  @inline static four<T>(lanes: usize, at: i32, base: v128, factor: v128): v128 {
     const address = lanes + <usize>at * sizeof<T>();
-    return i32x4.add(base, sizeof<T>() === 2 ? v128.load16x4_u(address) : v128.load(address));
+    return i32x4.add(base, i32x4.mul(factor, sizeof<T>() === 2 ? v128.load16x4_u(address) : v128.load(address)));
   }
 
   @inline static high(keys: v128): v128 {
@@ -19,6 +31,7 @@ class Keys {
   /** Called with constants for `kind` and `type`, so that each pair gets a loop without branches. */
   @inline static narrow<T>(kind: i32, type: i32, lanes: usize, count: i32, scale: f64, offset: f64, out: usize): void {
     const base = i32x4.splat(load<i32>(lanes + LANES_BASE));
+    const factor = i32x4.splat(1 << load<i32>(lanes + LANES_SHIFT));
     const scales = f64x2.splat(scale);
     const offsets = f64x2.splat(offset);
     const singleScales = f32x4.splat(<f32>scale);
@@ -26,7 +39,7 @@ class Keys {
     const shift = kind === BITS ? <i32>scale : 0;
     const data = lanes + LANES_DATA;
     for (let at = 0; at < count; at += 4) {
-      const keys = Keys.four<T>(data, at, base);
+      const keys = Keys.four<T>(data, at, base, factor);
       if (type === BOOL) {
         const halves = i16x8.narrow_i32x4_s(keys, keys);
         v128.store32_lane(out + <usize>at, i8x16.narrow_i16x8_u(halves, halves), 0);
@@ -76,13 +89,14 @@ function narrow<T>(kind: i32, type: i32, lanes: usize, count: i32, scale: f64, o
 /** Keys beyond 32 bits, which only cells of 64 bits have. */
 function wide<T>(kind: i32, lanes: usize, count: i32, scale: f64, out: usize): void {
   const base = i64x2.splat(load<i64>(lanes + LANES_BASE));
+  const laneShift = load<i32>(lanes + LANES_SHIFT);
   const shift = kind === BITS ? <i32>scale : 0;
   for (let at = 0; at < count; at += 2) {
     const address = lanes + LANES_DATA + <usize>at * sizeof<T>();
     let keys = v128.load(address);
     if (sizeof<T>() === 2) keys = i32x4.extend_low_i16x8_u(keys);
     if (sizeof<T>() <= 4) keys = i64x2.extend_low_i32x4_u(keys);
-    keys = i64x2.add(keys, base);
+    keys = i64x2.add(i64x2.shl(keys, laneShift), base);
     if (kind === BITS) {
       const sign = i32x4.shr_s(v128.shuffle<u32>(keys, keys, 1, 1, 3, 3), 31);
       keys = v128.or(i64x2.shl(v128.xor(keys, sign), shift), i64x2.shl(sign, 63));
@@ -97,8 +111,13 @@ function wide<T>(kind: i32, lanes: usize, count: i32, scale: f64, out: usize): v
 /** The key of a null is arbitrary, so it is held within the table. */
 function lookUp<T, C>(lanes: usize, count: i32, table: usize, last: u32, out: usize): void {
   const base = load<u32>(lanes + LANES_BASE);
+  const shift = load<u32>(lanes + LANES_SHIFT);
   for (let at = 0; at < count; at++) {
-    Cell.set<C>(out, at, Cell.get<C>(table, min<u32>(base + <u32>Cell.get<T>(lanes + LANES_DATA, at), last)));
+    Cell.set<C>(
+      out,
+      at,
+      Cell.get<C>(table, min<u32>(base + ((<u32>Cell.get<T>(lanes + LANES_DATA, at)) << shift), last)),
+    );
   }
 }
 

@@ -1,7 +1,7 @@
 import { Group } from './shared/groups';
 import { HIGH, INNER, LENGTH, LOW, OUTER, RUN, STEP_BYTES, WHOLE, WRAPS } from './shared/haar';
 import { Header } from './shared/packed-header';
-import { LANES_BASE, LANES_BYTES, LANES_DATA } from './shared/types';
+import { LANES_BASE, LANES_BYTES, LANES_DATA, LANES_SHIFT } from './shared/types';
 
 function unpackRunsAs<T>(packed: usize, count: i32, out: usize): void {
   let at = packed;
@@ -26,6 +26,7 @@ export function readSynopsis(header: usize, count: i32, lanes: usize): i32 {
   Header.seek(header + 1);
   store<i64>(lanes + LANES_BASE, Header.readSigned());
   store<i32>(lanes + LANES_BYTES, laneBytes);
+  store<i32>(lanes + LANES_SHIFT, 0);
   unpackRuns(laneBytes, Header.position(), count, lanes + LANES_DATA);
   return laneBytes;
 }

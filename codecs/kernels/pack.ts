@@ -1,5 +1,5 @@
 import { Group } from './shared/groups';
-import { COMPACT, CONSTANT, Header, LEFT, UP } from './shared/packed-header';
+import { COMPACT, CONSTANT, Header, LEFT, SHIFTED, UP } from './shared/packed-header';
 import { Bits, Cell } from './shared/types';
 
 const histogram = memory.data(65 * 4, 4);
@@ -12,6 +12,7 @@ function predict(
   mode: i32,
   stride: i32,
   base: i64,
+  shift: i64,
   laneBytes: i32,
   cells: usize,
   residuals: usize,
@@ -19,14 +20,14 @@ function predict(
   const spare = <i64>(64 - 8 * laneBytes);
   const leftUntil = Header.leftUntil(mode, stride, length);
   const upFrom = mode & UP ? stride : length;
-  let step = load<i64>(keys) - base;
+  let step = (load<i64>(keys) - base) >>> shift;
   let next = keys;
   for (let at = 0; at < length; at++) {
     const up = at >= upFrom ? Cell.get<i64>(cells, at - stride) : 0;
     const predicted = at < leftUntil ? up + step : up;
     let value = predicted;
     if (Bits.has(mask, at)) {
-      value = load<i64>(next) - base;
+      value = (load<i64>(next) - base) >>> shift;
       next += 8;
     }
     step = value - up;
@@ -72,14 +73,19 @@ export function pack(
 ): i32 {
   let base = i64.MAX_VALUE;
   let highest = i64.MIN_VALUE;
+  let differing: i64 = 0;
+  const firstKey = load<i64>(keys);
   for (let at = 0; at < count; at++) {
     base = min(base, Cell.get<i64>(keys, at));
     highest = max(highest, Cell.get<i64>(keys, at));
+    differing |= Cell.get<i64>(keys, at) ^ firstKey;
   }
-  const range = <u64>(highest - base);
+  const shift = ctz(differing) & 63;
+  const range = <u64>((highest - base) >>> shift);
   const laneShift = range >>> 16 === 0 ? 1 : range >>> 32 === 0 ? 2 : 3;
-  store<u8>(out, (range === 0 ? CONSTANT : mode) | (laneShift << 4));
+  store<u8>(out, (range === 0 ? CONSTANT : mode) | (laneShift << 4) | (shift > 0 ? SHIFTED : 0));
   let at = Header.write(out + 1, (base << 1) ^ (base >> 63));
+  if (shift > 0) at = Header.write(at, shift);
   if (range === 0) return <i32>(at - out);
 
   const mask: usize = mode & COMPACT ? 0 : valid;
@@ -88,7 +94,7 @@ export function pack(
   const groups = (length + 15) >>> 4;
   const residuals = scratch + <usize>length * 8;
   const widths = residuals + <usize>length * 8 + 128;
-  predict(keys, mask, length, mode, stride, base, 1 << laneShift, scratch, residuals);
+  predict(keys, mask, length, mode, stride, base, shift, 1 << laneShift, scratch, residuals);
 
   memory.fill(histogram, 0, 65 * 4);
   let widest = 0;
@@ -101,7 +107,7 @@ export function pack(
     if (mask === 0 || Cell.get<u16>(mask, group) !== 0) named++;
   }
   const bias = chooseBias(widest);
-  if (signed) at = Header.write(at, load<i64>(keys) - base);
+  if (signed) at = Header.write(at, (firstKey - base) >>> shift);
   if (mode & UP) at = Header.write(at, stride);
   store<u8>(at, bias);
   store<u8>(at, widest, 1);

@@ -1,7 +1,7 @@
 import { Group } from './shared/groups';
-import { COMPACT, CONSTANT, Header, LEFT, UP } from './shared/packed-header';
+import { COMPACT, CONSTANT, Header, LEFT, SHIFTED, UP } from './shared/packed-header';
 import { spread } from './shared/spread';
-import { Cell, LANES_BASE, LANES_BYTES, LANES_DATA } from './shared/types';
+import { Cell, LANES_BASE, LANES_BYTES, LANES_DATA, LANES_SHIFT } from './shared/types';
 
 const widths = memory.data(16, 16);
 const ALL = memory.data<u16>([0xffff]);
@@ -103,10 +103,11 @@ function unpackAs<T>(mode: i32, count: i32, valid: usize, cells: i32, out: usize
 /** Decodes a packed block into lanes, which need room for 16 more cells. */
 export function unpack(block: usize, count: i32, valid: usize, cells: i32, lanes: usize): void {
   const mode = <i32>load<u8>(block);
-  const laneBytes = 1 << (mode >>> 4);
+  const laneBytes = 1 << ((mode >>> 4) & 3);
   Header.seek(block + 1);
   store<i64>(lanes + LANES_BASE, Header.readSigned());
   store<i32>(lanes + LANES_BYTES, laneBytes);
+  store<i32>(lanes + LANES_SHIFT, mode & SHIFTED ? <i32>Header.read() : 0);
   if (laneBytes === 2) unpackAs<u16>(mode, count, valid, cells, lanes + LANES_DATA);
   else if (laneBytes === 4) unpackAs<u32>(mode, count, valid, cells, lanes + LANES_DATA);
   else unpackAs<u64>(mode, count, valid, cells, lanes + LANES_DATA);

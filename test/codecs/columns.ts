@@ -40,7 +40,7 @@ export function randomColumn(random, type, shape) {
   const nulls = random.pick([0, 0, 0, 0.01, 0.4, 0.97, 0.9995, 1]);
   const clustered = random.next() < 0.5;
   const float = random.pick(FLOATS);
-  const spacing = random.pick([1, 1, 1, 257]);
+  const spacing = random.pick([1, 1, 1, 8, 257]);
   const values = [...placesOf(shape)].map((place, at) => {
     if ((clustered ? (Math.sin(at / 300) + 1) / 2.0001 : random.next()) < nulls) return null;
     if (random.next() < extremes) return random.pick(EXTREMES[type]);

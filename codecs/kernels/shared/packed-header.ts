@@ -4,6 +4,8 @@ export const UP = 2;
 /** The values follow one another with no regard to the nulls between them. */
 export const COMPACT = 4;
 export const CONSTANT = 8;
+/** The keys differ only above some low bits, as where each level of a file was packed on its own. */
+export const SHIFTED = 64;
 
 /** Where `Header.read` goes on. */
 let cursor: usize = 0;

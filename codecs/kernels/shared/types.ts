@@ -6,9 +6,11 @@ export const INT8 = 3;
 export const FLOAT4 = 4;
 export const FLOAT8 = 5;
 
-// A decoder hands a block's keys on as lanes: a header, then one unsigned integer a cell, to be added to the base.
+// A decoder hands a block's keys on as lanes: a header, then one unsigned integer a cell. Shifted left and added
+// to the base, that is the key.
 export const LANES_BASE: usize = 0;
 export const LANES_BYTES: usize = 8;
+export const LANES_SHIFT: usize = 12;
 export const LANES_DATA: usize = 64;
 
 export class Bits {

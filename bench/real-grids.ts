@@ -1,0 +1,51 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { deflateSync } from 'node:zlib';
+import { Blosc } from 'numcodecs';
+import { openDataset } from '../formats/open-dataset.ts';
+import { STORED } from '../formats/stored-type.ts';
+import { cellsOf } from '../storage/choose-shapes.ts';
+
+export interface RealGrid {
+  readonly file: string;
+  readonly path: string;
+  readonly variable: string;
+  readonly shape: readonly number[];
+}
+
+const FEWEST_CELLS = 100_000;
+
+/** The variables that the samples' own list names, if they are large enough. */
+export function realGrids(samples: string): RealGrid[] {
+  const list = join(samples, 'expected.json');
+  if (!existsSync(list)) return [];
+  return (JSON.parse(readFileSync(list, 'utf8')) as Omit<RealGrid, 'path'>[])
+    .filter(({ shape }) => cellsOf(shape) >= FEWEST_CELLS)
+    .map(({ file, variable, shape }) => ({ file, variable, shape, path: join(samples, file) }));
+}
+
+function shuffle(bytes: Uint8Array, width: number): Uint8Array {
+  const count = bytes.length / width;
+  return bytes.map((_, at) => bytes[(at % count) * width + Math.floor(at / count)]);
+}
+
+/** The peers get the variable as its file holds it, still packed, as one chunk, and pay for no metadata. */
+export async function peerSizes({
+  path,
+  variable,
+  shape,
+}: RealGrid): Promise<{ raw: number; deflate: number; blosc: number }> {
+  const dataset = await openDataset(path, {});
+  try {
+    const numbers = dataset.variables.filter((other) => other.kind === 'number');
+    const stored =
+      numbers.find((other) => other.path === variable) ?? numbers.find((other) => `${other.shape}` === `${shape}`);
+    if (!stored) throw new Error(`${path} has no variable ${variable}`);
+    const bytes = await stored.read({ start: stored.shape.map(() => 0), size: stored.shape });
+    const shuffled = shuffle(bytes, STORED[stored.type].bytes);
+    const blosc = await Blosc.fromConfig({ id: 'blosc', cname: 'zstd', clevel: 5, shuffle: 0 }).encode(shuffled);
+    return { raw: bytes.length, deflate: deflateSync(shuffled, { level: 4 }).length, blosc: blosc.length };
+  } finally {
+    dataset.close();
+  }
+}
