@@ -59,7 +59,8 @@ export function readClassicHeader(file: BinaryFile): ClassicHeader {
   const word = (): number => take(4).readUInt32BE();
   const long = (): number => Number(take(8).readBigUInt64BE());
   const count = version === 5 ? long : word;
-  const name = (): string => decodeText(take(count()));
+  // The format forbids a slash, which would read as a group.
+  const name = (): string => decodeText(take(count())).replaceAll('/', '_');
 
   function type(): ClassicType {
     const code = word();

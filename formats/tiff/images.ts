@@ -29,7 +29,9 @@ const SUBFILE = { overview: 1, mask: 4 };
 
 function typeOf(format: number, bits: number): StoredType {
   const kind = { 1: 'uint', 2: 'int', 3: 'float', 4: 'uint' }[format];
-  const width = kind === 'uint' && bits > 0 && bits < 32 ? Math.max(8, 2 ** Math.ceil(Math.log2(bits))) : bits;
+  // Writers disagree on the order of a 24-bit sample's bytes.
+  const width =
+    kind === 'uint' && bits > 0 && bits < 32 && bits !== 24 ? Math.max(8, 2 ** Math.ceil(Math.log2(bits))) : bits;
   const type = storedType(`${kind}${width}`);
   if (type) return type;
   throw unsupported(kind ? `its ${bits}-bit ${kind} samples are not supported` : 'its samples are complex numbers');

@@ -47,8 +47,6 @@ export function tileCells(rows: Uint8Array, image: Image, samples: number): Uint
   if (predictor < PREDICTOR.none || predictor > (isWhole ? PREDICTOR.floatingPoint : PREDICTOR.none)) {
     throw unsupported(`its predictor ${predictor} is not supported for samples of ${bits} bits`);
   }
-  // Three whole bytes keep the file's order of bytes, unlike the other odd widths.
-  if (bits === 24 && !bigEndian) for (let at = 0; at < rows.length; at += 3) rows.subarray(at, at + 3).reverse();
   if (!isWhole) return spreadSamples(rows, image, rowItems);
   const bytes = rows.byteOffset === 0 ? rows : new Uint8Array(rows);
   if (predictor === PREDICTOR.floatingPoint) {

@@ -26,7 +26,7 @@ export interface ArrayMetadata {
 
 export function codecSpecs(list: unknown): CodecSpec[] {
   return listOf(list).map((codec) => ({
-    name: String(objectOf(codec).name ?? codec).replace(/^numcodecs\./, ''),
+    name: String(objectOf(codec).name ?? (typeof codec === 'string' ? codec : '')).replace(/^numcodecs\./, ''),
     configuration: objectOf(objectOf(codec).configuration),
   }));
 }
