@@ -82,8 +82,8 @@ export class StatementRun {
       const { rows } = await this.backend.query('SHOW statement_timeout');
       const [, count, unit] = /^(\d+)(\w*)$/.exec(rows[0][0] ?? '') ?? [];
       return Number(count) * MILLISECONDS[unit] || 0;
-    } catch (error) {
-      this.abort(error);
+    } catch {
+      // The transaction has failed, and the statement will come upon that by itself.
       return 0;
     }
   }
