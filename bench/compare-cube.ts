@@ -5,7 +5,7 @@ import { type Cube, sliceOf } from './cubes/cube.ts';
 import { figure, table, times, verdict } from './markdown.ts';
 import { DuckDb } from './peers/duckdb.ts';
 import { createHostTable } from './peers/host-table.ts';
-import type { Timing } from './timing.ts';
+import { type Timing, timeOnce } from './timing.ts';
 
 export interface Comparison {
   readonly query: CubeQuery;
@@ -44,12 +44,16 @@ export async function compareCube(
   const slice = peers && sliceSteps !== undefined ? sliceOf(cube, sliceSteps) : null;
   const host = slice && (await createHostTable(bench, slice));
 
+  const colds: number[] = [];
+  for (const { sql } of queries) {
+    if (colds.length > 0) await server.start();
+    colds.push((await timeOnce(() => server.sql.send(sql))).milliseconds);
+  }
   const comparisons: Comparison[] = [];
-  for (const query of queries) {
+  for (const [i, query] of queries.entries()) {
     const { name, label, parameters, sql, unordered } = query;
-    if (comparisons.length > 0) await server.start();
     const timing = await server.sql.time(sql);
-    const orthant = { ...timing, answer: answerOf(timing.answer) };
+    const orthant = { cold: colds[i], warm: timing.warm, answer: answerOf(timing.answer) };
     const checked = (peer: string, theirs: Timing<number[]> | undefined): number | undefined => {
       if (theirs) checkAnswer(`${label}, against ${peer}`, orthant.answer, theirs.answer, unordered);
       return theirs?.warm;

@@ -1,7 +1,6 @@
 """The Python peers. Reads one call a line, as JSON, and answers with its result and its time."""
 
 import functools
-import importlib.util
 import json
 import sys
 import time
@@ -110,7 +109,9 @@ def window(path, name, size):
 
 def serve():
     versions = {module.__name__: module.__version__ for module in (xr, dask, zarr, scipy, netCDF4)}
-    versions.update({name: "installed" for name in ("bottleneck", "flox") if importlib.util.find_spec(name)})
+    # Debian's build of xarray calls itself 999.
+    if versions["xarray"] == "999":
+        versions["xarray"] = "the system's package"
     print(json.dumps(versions), flush=True)
     for line in sys.stdin:
         call = json.loads(line)

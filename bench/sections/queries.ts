@@ -24,7 +24,7 @@ export const section: Section = {
       `The server's memory peaked at ${megabytes(server.peakMemory())} over the import and all these queries. The target is under 1 GB.`,
     ];
     const scan = comparisons.find(({ query }) => query.name === 'decode');
-    if (scan) {
+    if (scan && bench.options.peers) {
       const cellsPerSecond = (cellsOf(cube) * 1000) / scan.orthant.warm;
       const bandwidth = await memoryBandwidth();
       paragraphs.push(
