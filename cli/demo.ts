@@ -7,15 +7,15 @@ const LABEL = 'Synthetic demo data: made by a formula, not measured';
 // Two years of months on a 2 degree grid. Waves in latitude and longitude make the land and the currents.
 const CUBE = `
   WITH place AS MATERIALIZED (
-    SELECT lat::float8, lon::float8,
+    SELECT lat, lon,
       lat < -72 + 4 * sind(2 * lon)
         OR sind(2 * lon + 40 + 30 * sind(3 * lat)) * cosd(1.7 * lat - 35) + 0.35 * sind(5 * lon + 3 * lat)
-          + 0.2 * cosd(9 * lon - 7 * lat) + 0.09 * sind(19 * lon) * cosd(17 * lat) - 2 * exp(-((lon - 210) / 35.0) ^ 2) > 0.4
+          + 0.2 * cosd(9 * lon - 7 * lat) + 0.09 * sind(19 * lon) * cosd(17 * lat) - 2 * exp(-power((lon - 210) / 35, 2)) > 0.3
         AS land,
       -3.5 + 32 * cosd(lat) ^ 2 + 1.3 * sind(4 * lon + 6 * lat) * cosd(lat) + 0.5 * sind(11 * lon) * sind(9 * lat) AS mean,
       4.5 * sind(2 * lat) AS season,
-      2.5 * exp(-(lat / 20.0) ^ 2 - ((lon - 220) / 45.0) ^ 2) AS warm_spell
-    FROM generate_series(-89, 89, 2) lat, generate_series(1, 359, 2) lon
+      2.5 * exp(-power(lat / 20, 2) - power((lon - 220) / 45, 2)) AS warm_spell
+    FROM (SELECT generate_series(-89, 89, 2)::float8 AS lat) y, (SELECT generate_series(1, 359, 2)::float8 AS lon) x
   )
   SELECT timestamp '2024-01-01' + make_interval(months => month) AS time, lat, lon,
     (CASE WHEN NOT land THEN round(100 * greatest(-1.8, warmth)) / 100 END)::real AS sst,
