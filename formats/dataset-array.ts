@@ -85,7 +85,7 @@ export async function datasetArray(
   const variables = selectVariables(dataset, options).map((one) => withAxis(withInheritedUnits(one, bounds)));
   requireSaneSize(variables);
   const [first] = variables;
-  const isMain = options.variable === undefined && options.array === undefined;
+  const isMain = options.variable === undefined && options.array_of === undefined;
   const notices = isMain ? [...(dataset.notices ?? []), ...skippedNotices(dataset)] : [];
   const georeference = georeferenceOf(dataset, first);
   const taken = new Set<string>();

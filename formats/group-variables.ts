@@ -107,7 +107,7 @@ function findVariable({ variables }: Dataset, name: string): NumberVariable {
   throw cannotRead(match);
 }
 
-export function selectVariables(dataset: Dataset, { variable, array }: ReadOptions): NumberVariable[] {
+export function selectVariables(dataset: Dataset, { variable, array_of: array }: ReadOptions): NumberVariable[] {
   if (variable !== undefined) return [findVariable(dataset, variable)];
   if (array === undefined) return groupVariables(dataset)[0];
   const member = findVariable(dataset, array);

@@ -20,10 +20,10 @@ function titleOf(variables: readonly NumberVariable[]): string {
   return groupOf(path) + dimensions.map(baseName).join('_');
 }
 
-/** Every array of a file, the main one first. With the option `variable` or `array`, only that one. */
+/** Every array of a file, the main one first. With the option `variable` or `array_of`, only that one. */
 export async function listFileArrays(path: string, options: FileArrayRef['options'] = {}): Promise<ListedArray[]> {
   const checked = readOptions(options);
-  if (checked.variable !== undefined || checked.array !== undefined) return [{ suffix: '', options }];
+  if (checked.variable !== undefined || checked.array_of !== undefined) return [{ suffix: '', options }];
   return naming(path, async () => {
     const dataset = await openDataset(path, checked);
     try {
@@ -32,7 +32,7 @@ export async function listFileArrays(path: string, options: FileArrayRef['option
         .slice(1)
         .map((variables) => ({
           suffix: sqlName(`_${titleOf(variables)}`, taken),
-          options: { ...options, array: variables[0].path },
+          options: { ...options, array_of: variables[0].path },
         }));
       return [{ suffix: '', options }, ...others];
     } finally {

@@ -2,7 +2,7 @@ import { DatabaseError } from '../codecs/database-error.ts';
 import type { FileArrayRef } from './file-array.ts';
 
 const SWITCHES = ['nan_is_null', 'valid_range', 'fill_is_null', 'decode_times', 'unpack'] as const;
-const NAMES = ['variable', 'array'] as const;
+const NAMES = ['variable', 'array_of'] as const;
 
 export type ReadOptions = { readonly [Name in (typeof SWITCHES)[number]]?: boolean } & {
   readonly [Name in (typeof NAMES)[number]]?: string;
@@ -26,9 +26,9 @@ export function readOptions(given: FileArrayRef['options']): ReadOptions {
     });
   });
   const options: ReadOptions = Object.fromEntries(entries);
-  if (options.variable !== undefined && options.array !== undefined) {
-    throw new DatabaseError('22023', 'read_array takes either variable or array, not both', {
-      hint: "variable => 'v' gives v alone; array => 'v' also gives the variables that share its dimensions.",
+  if (options.variable !== undefined && options.array_of !== undefined) {
+    throw new DatabaseError('22023', 'read_array takes either variable or array_of, not both', {
+      hint: "variable => 'v' gives v alone; array_of => 'v' also gives the variables that share its dimensions.",
     });
   }
   return options;
