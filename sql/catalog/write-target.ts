@@ -33,6 +33,8 @@ export interface WriteTarget {
   readonly owned: boolean;
   /** Whether the role may see the rows that an error is about. */
   readonly readable: boolean;
+  /** Whether it may insert into every column. */
+  readonly insertable: boolean;
   readonly state: State;
   readonly ref: ManifestRef;
   /** The chunk shape that was asked for. */
@@ -42,7 +44,7 @@ export interface WriteTarget {
   readonly checks: readonly Check[];
 }
 
-interface Answer extends Pick<WriteTarget, 'oid' | 'schema' | 'name' | 'xid' | 'owned' | 'readable'> {
+interface Answer extends Pick<WriteTarget, 'oid' | 'schema' | 'name' | 'xid' | 'owned' | 'readable' | 'insertable'> {
   readonly held: Pick<WriteTarget, 'state' | 'chunk'>;
   readonly columns: readonly [number: number, notNull: boolean, fallback: string | null][];
   readonly checks: readonly Check[] | null;

@@ -1,4 +1,5 @@
 import type { Node, RangeVar, ReturningClause, WithClause } from 'libpg-query';
+import { lazy } from '../../../codecs/lazy.ts';
 import { as, findAll, kindOf } from '../../../sql/tree.ts';
 import type { Action, CommandResult } from '../../action.ts';
 import type { Context } from '../../context.ts';
@@ -19,26 +20,36 @@ export interface Command {
   readonly text?: string;
 }
 
-/** Null where the target is no array. */
+/** Null where the target is no array. A `shortcut` that gives a result has made the host's checks itself. */
 export async function changeAction(
   context: Context,
   { tree, text }: Command,
   change: Change,
   run: (write: ArrayWrite) => Promise<CommandResult>,
+  shortcut?: (write: ArrayWrite) => Promise<CommandResult | null>,
 ): Promise<Action | null> {
   if (!(await namesArray(context, change.relation))) return null;
   const { backend } = context;
-  const standIn = text && findAll(tree, 'RangeFunction').length === 0 ? text : await standInSql(context, tree);
-  const fields = change.returningClause ? ((await backend.describe(standIn, [])).fields ?? undefined) : undefined;
+  const standIn = lazy(async () => {
+    if (text && findAll(tree, 'RangeFunction').length === 0) return text;
+    // The printer knows no ONLY, which means nothing to an array.
+    const relation = { ...change.relation, inh: true };
+    return standInSql(context, { [kindOf(tree)]: { ...Object.values(tree)[0], relation } } as Node);
+  });
+  const fields = change.returningClause && (await backend.describe(await standIn(), [])).fields;
   return {
     kind: 'command',
-    fields,
+    fields: fields ?? undefined,
     async run() {
+      const write = await ArrayWrite.begin(
+        context,
+        nameOf(change.relation),
+        kindOf(tree).replace('Stmt', '').toUpperCase(),
+      );
+      const result = await shortcut?.(write);
+      if (result) return result;
       // Without running it, the host checks the statement as it would for a table: names, casts and privileges.
-      const [, write] = await Promise.all([
-        backend.query(`EXPLAIN (COSTS OFF) ${standIn}`),
-        ArrayWrite.begin(context, nameOf(change.relation), kindOf(tree).replace('Stmt', '').toUpperCase()),
-      ]);
+      await backend.query(`EXPLAIN (COSTS OFF) ${await standIn()}`);
       return run(write);
     },
   };

@@ -10,11 +10,22 @@ import { RowWriter } from '../rows/row-writer.ts';
 import { defaultOf, orDefault, sourceName, sourceTable } from './assignments.ts';
 import { type Command, changeAction } from './change-action.ts';
 import { insertArray } from './insert-array.ts';
+import { literalRows } from './literal-rows.ts';
 import { ConflictResolver } from './on-conflict.ts';
 import { Returning } from './returning.ts';
 
 export function planInsert(context: Context, insert: InsertStmt, command: Command): Promise<Action | null> {
-  return changeAction(context, command, insert, (write) => runInsert(context, write, insert));
+  const run = (write: ArrayWrite): Promise<CommandResult> => runInsert(context, write, insert);
+  return changeAction(context, command, insert, run, (write) => insertLiterals(context, write, insert));
+}
+
+async function insertLiterals(context: Context, write: ArrayWrite, insert: InsertStmt): Promise<CommandResult | null> {
+  const rows = literalRows(write, insert);
+  if (!rows) return null;
+  const writer = new RowWriter(context, write);
+  await writer.add(rows);
+  await writer.finish();
+  return { tag: `INSERT 0 ${rows.count}` };
 }
 
 async function runInsert(context: Context, write: ArrayWrite, insert: InsertStmt): Promise<CommandResult> {
@@ -54,7 +65,7 @@ async function givenColumns(context: Context, write: ArrayWrite, insert: InsertS
 }
 
 /** A query for the rows with every column of the table, defaults included. */
-export function wholeRows(write: ArrayWrite, insert: InsertStmt, given: readonly WrittenColumn[]): Node {
+function wholeRows(write: ArrayWrite, insert: InsertStmt, given: readonly WrittenColumn[]): Node {
   const source = as(insert.selectStmt, 'SelectStmt');
   const targetList = write.columns.map((column) => {
     const at = given.indexOf(column);

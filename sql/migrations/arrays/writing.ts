@@ -63,7 +63,7 @@ BEGIN
     'oid', target::bigint, 'schema', c.nspname, 'name', c.relname, 'owned', c.owned, 'held', held,
     'columns', columns, 'checks', checks, 'xid', pg_current_xact_id()::text,
     'readOnly', current_setting('transaction_read_only')::boolean,
-    'readable', has_table_privilege(target, 'SELECT'));
+    'readable', has_table_privilege(target, 'SELECT'), 'insertable', has_table_privilege(target, 'INSERT'));
 END $$;
 
 -- The array that a name stands for, or that it is an index of.

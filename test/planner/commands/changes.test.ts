@@ -63,6 +63,41 @@ describe('INSERT', () => {
     }
   });
 
+  test('reads literals as PostgreSQL does', async () => {
+    await twins.create(
+      't',
+      'k int PRIMARY KEY, s int2, b int8, r real, d float8, a date, t timestamp, z timestamptz, f bool, x text',
+    );
+    const numbers = [
+      '0',
+      '-0.0',
+      `'-0'`,
+      '1.5',
+      '40000',
+      '16777217',
+      '9007199254740993',
+      '1e-50',
+      `'7'::int2`,
+      `'0.1'::float8`,
+    ];
+    const times = [
+      `'2024-02-29'`,
+      `'2023-02-29'`,
+      `'2024-01-01T10:00:00.250-03:30'`,
+      `'2024-01-01 10:00Z'`,
+      `'2024-01-01 10:00'`,
+    ];
+    const others = ['true', `'f'`, '1', 'NULL', `'1'::text`, 'NULL::date'];
+    const cases = { sbrd: numbers, atz: [...times, `'2024-01-01 10:00:00.6'::timestamp(0)`], fx: others };
+    let key = 0;
+    for (const [columns, literals] of Object.entries(cases)) {
+      for (const column of columns) {
+        for (const literal of literals) await twins.run(`INSERT INTO t (k, ${column}) VALUES (${key++}, ${literal})`);
+      }
+    }
+    expect(await twins.run('SELECT * FROM t')).toMatch(/SELECT [5-9]\d/);
+  });
+
   test('takes zero and minus zero as one label', async () => {
     await twins.create('t', 'd float8 PRIMARY KEY, v float8');
     expect(await twins.agree('t', `INSERT INTO t VALUES (0, '-0')`, `INSERT INTO t VALUES ('-0', 1)`)).toContain(
