@@ -173,7 +173,8 @@ describe('a sharded table', () => {
 
   it('refuses a window function with a hint', async () => {
     const error = await front.error('SELECT * FROM window_agg(t, avg(v), time = 3)');
-    expect(error).toMatchObject({ code: '0A000', hint: expect.stringContaining('OVER') });
+    expect(error).toMatchObject({ code: '0A000', message: expect.stringContaining('across the shards') });
+    expect(`${error.detail} ${error.hint}`).toContain('OVER');
   });
 
   it('is read only by those who may, and keeps the passwords from them', async () => {
