@@ -1,25 +1,8 @@
 import type { Node } from 'libpg-query';
-import { Deparser } from 'pgsql-deparser';
 import { DatabaseError } from '../codecs/database-error.ts';
 import { parseStatements } from './parse.ts';
-import { as, isPositionKey, kindOf } from './tree.ts';
-
-type PrintContext = Parameters<Deparser['TypeCast']>[1];
-
-const OPERATORS = new Set(['A_Expr', 'BoolExpr', 'NullTest', 'BooleanTest', 'SubLink', 'CollateClause']);
-
-/** Trees built by substitution nest operators in any way, so precedence is never left to chance. */
-class Printer extends Deparser {
-  override visit(node: Node, context?: PrintContext): string {
-    const text = super.visit(node, context);
-    const infix = OPERATORS.has(kindOf(node)) || as(node, 'FuncCall')?.funcformat === 'COERCE_SQL_SYNTAX';
-    return infix || (as(node, 'A_Const') && text.startsWith('-')) ? `(${text})` : text;
-  }
-
-  override TypeCast(...[node, context]: Parameters<Deparser['TypeCast']>): string {
-    return `CAST(${this.visit(node.arg as Node, context)} AS ${this.TypeName(node.typeName ?? {}, context)})`;
-  }
-}
+import { Printer } from './printer.ts';
+import { as, isPositionKey } from './tree.ts';
 
 /** For each byte of the printed text at which a node starts, the node's location in the user's text. */
 export type Origins = Map<number, number>;
