@@ -1,4 +1,4 @@
-import type { Socket } from 'node:net';
+import { Socket, type SocketConstructorOpts } from 'node:net';
 import pg from 'pg';
 import { repeat, type Timing, timeOnce } from './timing.ts';
 
@@ -41,10 +41,18 @@ export class Connection {
 
   /** `pg` logs in, then hands over its socket. */
   static async open(config: pg.ClientConfig): Promise<Connection> {
-    const client = new pg.Client(config);
+    // Every read goes into one buffer, as in libpq, and a listener must copy what it keeps.
+    const buffer = Buffer.allocUnsafe(1 << 18);
+    const callback = (length: number): boolean => {
+      const piece = buffer.subarray(0, length);
+      if (!socket.emit('piece', piece)) socket.emit('data', Buffer.from(piece));
+      return true;
+    };
+    const socket = new Socket({ onread: { buffer, callback } } as SocketConstructorOpts);
+    const client = new pg.Client({ ...config, stream: () => socket });
     client.on('error', () => {});
     await client.connect();
-    return new Connection((client.connection.stream as Socket).removeAllListeners('data'));
+    return new Connection(socket.removeAllListeners('data'));
   }
 
   /** Sends a simple Query. */
@@ -56,7 +64,6 @@ export class Connection {
       let [messages, bytes, type, headerBytes, length, bodyLeft, failed] = [0, 0, 0, 0, 0, 0, false];
       const onClose = (): void => reject(new Error(`the server closed the connection during: ${sql}`));
       const onData = (piece: Buffer): void => {
-        pieces.push(piece);
         bytes += piece.length;
         let at = bodyLeft;
         while (at < piece.length) {
@@ -74,9 +81,9 @@ export class Connection {
           }
         }
         bodyLeft = at - piece.length;
-        if (type === COPY_DATA && !failed) pieces.length = 0;
+        if (type !== COPY_DATA) pieces.push(Buffer.from(piece));
         if (type !== READY || headerBytes > 0 || bodyLeft > 0) return;
-        this.socket.off('data', onData).off('close', onClose);
+        this.socket.off('piece', onData).off('close', onClose);
         if (failed) {
           const fields = Buffer.concat(pieces).toString().split('\0');
           reject(new Error(`${fields.findLast((field) => field.startsWith('M'))?.slice(1)}, in: ${sql}`));
@@ -84,7 +91,7 @@ export class Connection {
           resolve({ messages, bytes, rows: () => Array.from(messagesOf(Buffer.concat(pieces), DATA_ROW), decodeRow) });
         }
       };
-      this.socket.on('data', onData).once('close', onClose).write(query);
+      this.socket.on('piece', onData).once('close', onClose).write(query);
     });
   }
 

@@ -39,4 +39,6 @@ export type RowEncoding =
 export interface RowBatch {
   readonly bytes: Uint8Array;
   readonly rows: number;
+  /** A reader may call this once, when nothing refers to `bytes` any more, to have their memory used again. */
+  readonly recycle?: () => void;
 }

@@ -19,10 +19,13 @@ export interface RowTask {
   /** How many rows to pass over, and the most to print after them. */
   readonly skip: number;
   readonly most: number;
+  /** Buffers to print in. Those left over go back with the output. */
+  readonly spares: ArrayBuffer[];
 }
 
 export interface RowOutput {
   readonly batches: readonly RowBatch[];
+  readonly spares: readonly ArrayBuffer[];
   readonly skipped: number;
   /** What a task left because its output had grown large. */
   readonly rest: readonly Box[];
@@ -36,7 +39,7 @@ export const job: JobKind<RowSetup, RowTask, RowOutput> = {
   async start({ plan, columns, encoding }, context) {
     const operator = await context.open(plan);
     const printer = new RowPrinter(columns, encoding);
-    return async ({ boxes, cutting, skip, most }) => {
+    return async ({ boxes, cutting, skip, most, spares }) => {
       const cutter = new BoxCutter(operator, boxes);
       const batches: RowBatch[] = [];
       let [skipped, rows, bytes] = [0, 0, 0];
@@ -46,7 +49,7 @@ export const job: JobKind<RowSetup, RowTask, RowOutput> = {
         context.checkCancelled();
         const marked = mark();
         const tile = await operator.read(box);
-        const printed = tile && printer.print(tile, box, skip - skipped, most - rows);
+        const printed = tile && printer.print(tile, box, skip - skipped, most - rows, spares);
         release(marked);
         skipped = Math.min(skip, skipped + (printed?.found ?? 0));
         for (const batch of printed?.batches ?? []) {
@@ -56,7 +59,8 @@ export const job: JobKind<RowSetup, RowTask, RowOutput> = {
           bytes += batch.bytes.length;
         }
       }
-      return { batches, skipped, rest: cutter.rest };
+      for (const spare of spares) context.transfer(spare);
+      return { batches, spares, skipped, rest: cutter.rest };
     };
   },
 };

@@ -4,6 +4,7 @@ import { allocate, heapBytes } from '../../codecs/kernel-memory.ts';
 import type { RowBatch, RowEncoding } from '../row-request.ts';
 import { ALL, type Tile } from '../tile.ts';
 import { cellsOf, stridesOf } from '../tiling/box.ts';
+import { BATCH_BYTES, roomFor } from './batch-buffers.ts';
 import { escapeText } from './escape-text.ts';
 import { type Field, plainField, printedField, storeFields, textField } from './field.ts';
 import { printerKernel } from './printer-kernel.ts';
@@ -18,8 +19,6 @@ export interface PrintedColumn {
 const DATA_ROW = 0x44;
 const COPY_DATA = 0x64;
 const DELIMITERS = { dataRow: 0, copyBinary: 0, copyText: 0x09, copyCsv: 0x2c };
-/** Small enough to be copied out of a core's own cache. */
-const BATCH_BYTES = 512 * 1024;
 
 /** Turns tiles into protocol messages. What it allocates, its caller releases with the tile. */
 export class RowPrinter {
@@ -31,7 +30,13 @@ export class RowPrinter {
   ) {}
 
   /** `found` counts all the tile's rows. The batches have at most `most` of them, from after the first `skip`. */
-  print(tile: Tile, box: Box, skip: number, most: number): { found: number; batches: RowBatch[] } {
+  print(
+    tile: Tile,
+    box: Box,
+    skip: number,
+    most: number,
+    spares: ArrayBuffer[] = [],
+  ): { found: number; batches: RowBatch[] } {
     const kernel = printerKernel();
     const list = allocate(cellsOf(box.size) * 4);
     const found = kernel.listCells(tile.exists, cellsOf(box.size), list);
@@ -42,14 +47,14 @@ export class RowPrinter {
     const fields = this.columns.map((_, column) => this.fieldOf(column, tile, box, end - skip));
     const layout = storeFields(fields);
     const rowBytes = fields.reduce((sum, field) => sum + 4 + field.bytes, 7);
-    const batchRows = Math.min(end - skip, Math.ceil(BATCH_BYTES / rowBytes));
+    const batchRows = Math.min(end - skip, Math.max(1, Math.floor(BATCH_BYTES / rowBytes)));
     const out = allocate(batchRows * rowBytes);
     const { kind } = this.encoding;
     const type = kind === 'dataRow' ? DATA_ROW : COPY_DATA;
     for (let first = skip; first < end; first += batchRows) {
       const rows = Math.min(batchRows, end - first);
       const filled = kernel.printRows(layout, fields.length, list + first * 4, rows, type, DELIMITERS[kind], out);
-      const bytes = Buffer.allocUnsafeSlow(filled - out);
+      const bytes = roomFor(filled - out, spares);
       bytes.set(heapBytes.subarray(out, filled));
       batches.push({ bytes, rows });
     }

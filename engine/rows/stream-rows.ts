@@ -7,7 +7,8 @@ import type { Job } from '../pool/job.ts';
 import type { RowBatch, RowEncoding, RowRequest } from '../row-request.ts';
 import { cellsOf, wholeBox } from '../tiling/box.ts';
 import { LARGEST_TILE } from '../tiling/boxes.ts';
-import { BoxCutter, isCheapInOrder } from './box-cutter.ts';
+import { keepSpares, recyclable, takeSpares } from './batch-buffers.ts';
+import { BoxCutter, type Cutting, isCheapInOrder } from './box-cutter.ts';
 import { type RowOutput, type RowTask, job as rowJob, TASK_BYTES } from './row-job.ts';
 import type { PrintedColumn } from './row-printer.ts';
 
@@ -27,6 +28,10 @@ function splitColumns({ plan: input, columns }: RowRequest): { plan: Plan; colum
   });
   const types = expressions.map((expression) => expression.type);
   return { plan: { kind: 'project', input, expressions, shape: input.shape, columns: types }, columns: printed };
+}
+
+function positionsOf(boxes: readonly Box[]): number {
+  return boxes.reduce((sum, box) => sum + cellsOf(box.size), 0);
 }
 
 function firstRows({ bytes }: RowBatch, rows: number): RowBatch {
@@ -59,7 +64,12 @@ async function* runTasks(
   };
 
   const queue: { readonly task: RowTask; readonly output: Promise<RowOutput> }[] = [];
-  const begin = (task: RowTask): (typeof queue)[number] => ({ task, output: job.run(task) });
+  let bytesPerCell = 0;
+  const begin = (boxes: readonly Box[], cutting: Cutting): (typeof queue)[number] => {
+    const spares = takeSpares(Math.min(TASK_BYTES, positionsOf(boxes) * bytesPerCell));
+    const task = { boxes, cutting, skip, most, spares };
+    return { task, output: job.run(task, spares) };
+  };
   let cells = Math.min(Math.max(most, FEW_CELLS), FIRST_CELLS);
   let ahead = most === Infinity ? executor.threads : 1;
   let slack = most === Infinity ? largest : cells;
@@ -69,11 +79,12 @@ async function* runTasks(
       const cutting = { ordered, largest: Math.min(slack, largest) };
       const box = cutter.next(cells, cutting, skip > 0 ? dropSkipped : undefined);
       if (box === null) break;
-      queue.push(begin({ boxes: [box], cutting, skip, most }));
+      queue.push(begin([box], cutting));
     }
     const next = queue.shift();
     if (next === undefined) return;
-    const { batches, skipped, rest } = await next.output;
+    const { batches, spares, skipped, rest } = await next.output;
+    keepSpares(spares);
     skip -= skipped;
     let bytes = 0;
     for (const batch of batches) {
@@ -81,12 +92,12 @@ async function* runTasks(
       bytes += batch.bytes.length;
       const kept = batch.rows > most ? firstRows(batch, most) : batch;
       most -= kept.rows;
-      yield kept;
+      yield recyclable(kept);
     }
-    if (rest.length > 0 && most > 0) queue.unshift(begin({ ...next.task, boxes: rest, skip, most }));
-    const positions = next.task.boxes.reduce((sum, box) => sum + cellsOf(box.size), 0);
-    const fitting = rest.length > 0 ? cells / 4 : (positions * TASK_BYTES) / 2 / bytes;
-    cells = Math.max(FEW_CELLS, Math.min(cells * 8, fitting, LARGEST_TILE));
+    if (rest.length > 0 && most > 0) queue.unshift(begin(rest, next.task.cutting));
+    const positions = positionsOf(next.task.boxes) - positionsOf(rest);
+    bytesPerCell = bytes / positions;
+    cells = Math.max(FEW_CELLS, Math.min(cells * 8, TASK_BYTES / 2 / bytesPerCell, LARGEST_TILE));
     slack *= 8;
     ahead = Math.min(ahead + 1, positions * 4 > largest ? executor.threads + 1 : executor.threads * 2);
   }
