@@ -51,6 +51,12 @@ function readMisses(reader: ByteReader): Map<number, Uint8Array> {
   return misses;
 }
 
+/** A missed -0 is close to the key that stands in for it. Any other miss may be far off. */
+function onlyZeros(missed: Uint8Array | undefined, bytes: number): boolean {
+  const size = 2 + bytes;
+  return !missed || missed.every((byte, at) => at % size < 2 || byte === (at % size === size - 1 ? 128 : 0));
+}
+
 /** A codec that first turns values into integer keys. */
 export function keyedCodec(coder: KeyCoder): KeyedCodec {
   const encodeKeyed = (source: Source, keyed: Keyed): Uint8Array[] => {
@@ -76,7 +82,7 @@ export function keyedCodec(coder: KeyCoder): KeyedCodec {
           const missed = misses.get(frame);
           if (missed) cellKernels().patch(bytes, stage(missed), missed.length / (2 + bytes), values);
         },
-        synopsis: (frame) => (synopsis && !misses.has(frame) ? synopsis(frame) : null),
+        synopsis: (frame) => (synopsis && onlyZeros(misses.get(frame), bytes) ? synopsis(frame) : null),
       };
     },
   };

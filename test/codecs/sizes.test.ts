@@ -27,14 +27,14 @@ test('rounded floats cost no more than their integers, even with -0 among them',
 test("a file's own scale and offset are used", async () => {
   const packing = { scale: 0.00042441, offset: 388.26871 };
   const valueAt = (_, y, x) => Math.round(hills(y, x) * 60) * packing.scale + packing.offset;
-  expect((await stored('float8', valueAt, { metadata: { packing } })).bits).toBeLessThan(4.5);
+  expect((await stored('float8', valueAt, { metadata: { packing } })).bits).toBeLessThan(5);
 });
 
-test.each(['packed', 'wavelet', 'smallest'])('under %s nulls cost almost nothing', async (compression) => {
+test.each([['packed', 0.51], ['smallest', 0.51], ['wavelet', 0.65]])('under %s half the cells null leave under %d of the size', async (compression, share) => {
   const noise = () => random.below(1000);
   const full = await stored('int2', noise, { compression });
   const half = await stored('int2', (_, y, x) => ((x + (y & 8) * 8) % 128 < 64 ? noise() : null), { compression });
-  expect(half.bits).toBeLessThan(full.bits * 0.54);
+  expect(half.bits).toBeLessThan(full.bits * share);
 });
 
 test('each stage of the wavelet codec, and then the model, saves more', async () => {

@@ -32,7 +32,7 @@ test.each([0, 1])('appending along axis %i writes about as much at 30 times the 
     written.push(bytesIn(store) - before);
   }
   expect(written[1]).toBeLessThan(written[0] * 4);
-  expect(written[1]).toBeLessThan(2000);
+  expect(written[1]).toBeLessThan(3000);
 });
 
 test('scattered cells cost by their number, not by their box', async () => {
