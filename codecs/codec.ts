@@ -43,6 +43,8 @@ export interface Synopsis {
   readonly step: readonly number[];
   /** Approximate means over boxes of `step` positions, row-major over a block. */
   readonly means: Float64Array;
+  /** How many cells each box has. */
+  readonly counts: Float64Array;
 }
 
 /** Its methods may allocate; the caller frees. `valid` is the frame's mask, or 0. */

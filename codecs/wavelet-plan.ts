@@ -20,6 +20,8 @@ export interface WaveletPlan {
   readonly synopsisCells: number;
   /** How many positions of each axis a cell of the synopsis stands for. */
   readonly reach: readonly number[];
+  /** How many cells each of them stands for: fewer at a ragged edge. */
+  readonly counts: Float64Array;
 }
 
 const product = (extents: readonly number[]): number => extents.reduce((all, extent) => all * extent, 1);
@@ -62,6 +64,11 @@ function makePlan(size: readonly number[]): WaveletPlan {
     }
     lowest = bands[0];
   }
+  let counts = [1];
+  for (const [axis, step] of reach.entries()) {
+    const own = Array.from({ length: lowest[axis] }, (_, at) => Math.min(step, size[axis] - at * step));
+    counts = counts.flatMap((count) => own.map((positions) => count * positions));
+  }
   return {
     forward: bytesOf(Int32Array.from(passes.flat(2))),
     inverse: bytesOf(Int32Array.from(passes.toReversed().flat(2))),
@@ -70,6 +77,7 @@ function makePlan(size: readonly number[]): WaveletPlan {
     coefficients: passes.length > 0 ? 2 * part : 0,
     synopsisCells: product(lowest),
     reach,
+    counts: Float64Array.from(counts),
   };
 }
 

@@ -97,12 +97,16 @@ export function waveletCodec(name: string, coder: DetailCoder): KeyedCodec {
         },
         synopsis(frame) {
           if (!linear || stored.unitBytes(1 + frame)[0] & WRAPS) return null;
-          const { synopsisCells, reach } = waveletPlan(stored.frames[frame].size);
+          const { synopsisCells, reach, counts } = waveletPlan(stored.frames[frame].size);
           const [lanes, means] = [allocateLanes(synopsisCells), allocate(synopsisCells * CELL_BYTES[stored.type])];
           inverseKernel().readSynopsis(stored.unit(1 + frame), synopsisCells, lanes);
           unmap(lanes, synopsisCells, means);
-          const cells: ArrayLike<number | bigint> = viewCells(stored.type, heap, means, synopsisCells);
-          return { step: reach, means: Float64Array.from(cells, Number) };
+          const cells = viewCells(stored.type, heap, means, synopsisCells);
+          return {
+            step: reach,
+            means: cells instanceof BigInt64Array ? Float64Array.from(cells, Number) : new Float64Array(cells),
+            counts,
+          };
         },
       };
     },

@@ -115,7 +115,7 @@ export class StoredColumn {
     if (this.summaries.count[block] < this.grid.boxOf(block).cells || this.frameOf[block] < 0) return null;
     trimCache();
     const synopsis = withScratch(() => this.decoder().synopsis?.(this.frameOf[block]));
-    return synopsis ? levelled(synopsis, this.grid.boxOf(block).size, summaryAt(this.summaries, block)) : null;
+    return synopsis ? levelled(synopsis, summaryAt(this.summaries, block)) : null;
   }
 
   private unit(at: number): number {
@@ -130,19 +130,10 @@ export class StoredColumn {
 }
 
 /** Each wavelet step rounds its mean down. The block's true sum tells how far that has gone, and undoes it. */
-function levelled(
-  { step, means }: Synopsis,
-  size: readonly number[],
-  { count, min, max, sum }: Summary,
-): Synopsis | null {
-  let weights = [1];
-  for (const [axis, extent] of size.entries()) {
-    const own = Array.from({ length: Math.ceil(extent / step[axis]) }, (_, at) =>
-      Math.min(step[axis], extent - at * step[axis]),
-    );
-    weights = weights.flatMap((weight) => own.map((positions) => weight * positions));
-  }
-  const shortfall = (sum - means.reduce((total, mean, at) => total + mean * weights[at], 0)) / count;
-  if (Number.isNaN(shortfall)) return null;
-  return { step, means: means.map((mean) => Math.max(min, Math.min(max, mean + shortfall))) };
+function levelled(synopsis: Synopsis, { count, min, max, sum }: Summary): Synopsis | null {
+  const { means, counts } = synopsis;
+  let shortfall = sum;
+  for (let at = 0; at < means.length; at++) shortfall -= means[at] * counts[at];
+  for (let at = 0; at < means.length; at++) means[at] = Math.max(min, Math.min(max, means[at] + shortfall / count));
+  return Number.isNaN(shortfall) ? null : synopsis;
 }
