@@ -43,6 +43,8 @@ export class HostConnection {
   encoding: Encoding = UTF8;
   /** The last error, until the ReadyForQuery that follows it. */
   failure: DatabaseError | null = null;
+  /** False while the batch has run nothing but lookups, so that its Sync cannot fail. */
+  mayHaveWritten = false;
   /** Settles when the backend has gone. */
   readonly closed: Promise<void>;
   private requests: Request[] = [];
@@ -73,6 +75,7 @@ export class HostConnection {
     if (type === 'S') this.skipping = false;
     if (this.skipping || this.fatal) return;
     this.requests.push({ type, receive });
+    this.mayHaveWritten ||= type === 'B' || type === 'E';
     this.write(frame);
     this.needsFlush = LAST_REPLIES[type] !== 'Z';
   }

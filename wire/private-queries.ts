@@ -118,8 +118,11 @@ export class PrivateQueries implements Backend {
     convert: (bytes: Buffer) => Value,
   ): Promise<QueryResult<Value>> {
     const [replies, receive] = this.begin(sql);
+    const { mayHaveWritten } = this.host;
     const sealed = this.open(SCRATCH, sql, options, format, receive);
     this.host.send(execute(SCRATCH, 0), receive);
+    // Fixed SQL writes only within a command, which says so itself.
+    if (sealed) this.host.mayHaveWritten = mayHaveWritten;
     this.host.send(close('P', SCRATCH));
     await this.finish(replies);
     if (sealed && replies.parameterTypes.at(-1) !== this.prepared.sealType) {

@@ -8,7 +8,7 @@ import { Offers, withoutLinkContext } from './link/offers.ts';
 import type { Portal } from './portals/portal.ts';
 import { PreparedStatements } from './prepared-statements.ts';
 import { PreparedQueries, PrivateQueries, SCRATCH } from './private-queries.ts';
-import { readTag } from './protocol/backend.ts';
+import { readTag, readyForQuery } from './protocol/backend.ts';
 import { close, parse, SYNC } from './protocol/frontend.ts';
 import { asDatabaseError, type Report, ReportedError, readReport, reportOf, writeReport } from './protocol/report.ts';
 import type { StatementRun } from './statement-run.ts';
@@ -122,8 +122,15 @@ export class Session {
 
   /** Ends the batch, and waits until the client has been told. */
   async sync(): Promise<void> {
-    this.host.send(SYNC, this.relay);
-    await this.host.settled();
+    const { host } = this;
+    if (host.idle && !(host.mayHaveWritten || host.failure || this.failed || this.aborted || this.cancelled)) {
+      // The host's answer is known, and the client need not wait for it.
+      this.ready(readyForQuery(this.inTransaction ? 'T' : 'I'));
+      host.send(SYNC);
+      return;
+    }
+    host.send(SYNC, this.relay);
+    await host.settled();
   }
 
   /** Ends the transaction that only our lookups began, which VACUUM and its like must not find open. */
@@ -218,6 +225,7 @@ export class Session {
     this.inTransaction = status !== 'I';
     this.aborted = status === 'E';
     this.failed = this.batchOpen = this.splitting = this.prepared.unsynced = false;
+    this.host.mayHaveWritten = false;
     this.cancelled = null;
     this.statements.endBatch();
     this.sendNow(frame);

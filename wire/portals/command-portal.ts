@@ -29,7 +29,7 @@ export class CommandPortal implements Portal {
     await session.host.succeeded();
     refuseIfAborted(session);
     if (this.started) throw new DatabaseError('55000', `portal "${binding.name}" cannot be run`);
-    this.started = session.batchOpen = true;
+    this.started = session.batchOpen = session.host.mayHaveWritten = true;
     run.backend.onNotice = (frame) => session.sendNow(frame);
     const { tag, rowsSql, thenSql } = await run.watch(() => this.action.run(copyClient(session, run.context.signal)));
     await session.host.succeeded();
