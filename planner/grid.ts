@@ -147,12 +147,13 @@ export function regatherer(positions: Int32Array): (variable: LabelVariable) => 
 }
 
 function isAscending(positions: Int32Array): boolean {
-  return positions.every((position, index) => index === 0 || position > positions[index - 1]);
+  for (let index = 1; index < positions.length; index++) if (positions[index] <= positions[index - 1]) return false;
+  return true;
 }
 
 function selectionOf(positions: Int32Array): Selection {
   const start = positions[0] ?? 0;
-  const run = start >= 0 && positions.every((position, index) => position === start + index);
+  const run = start >= 0 && (positions.at(-1) ?? -1) === start + positions.length - 1 && isAscending(positions);
   return run ? { start, count: positions.length } : positions;
 }
 

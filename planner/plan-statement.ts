@@ -15,6 +15,7 @@ import { fieldsOf, hostAction, planSelect, type Written } from './plan-select.ts
 import { Planning } from './planning.ts';
 import { inlineParameters, type Parameter } from './prepare/inline-parameters.ts';
 import { prepare } from './prepare/prepare.ts';
+import { looksLikeArrayCall } from './prepare/stray-calls.ts';
 import { rewrite } from './split/rewrite.ts';
 
 export type { Parameter };
@@ -38,7 +39,7 @@ export function mayTouchArrays({ tree }: Statement): boolean {
   let reads = false;
   if (QUERIES.includes(kindOf(tree))) {
     walk(tree, (node) => {
-      reads ||= 'RangeVar' in node || 'RangeFunction' in node || 'ExecuteStmt' in node;
+      reads ||= 'RangeVar' in node || 'RangeFunction' in node || 'ExecuteStmt' in node || looksLikeArrayCall(node);
       return !reads;
     });
   }

@@ -4,6 +4,7 @@ import type { ArrayRelation } from '../../sql/catalog/relation.ts';
 import { readManifest } from '../../storage/read-manifest.ts';
 import type { ColumnSchema } from '../../storage/schema.ts';
 import { axisNumbers, type Grid, type NamedTerm, newVariable, take, type Variable } from '../grid.ts';
+import { orderOf } from '../labels/evaluate.ts';
 import { product, type Vector } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { plainQuery, type Query } from './query.ts';
@@ -38,11 +39,11 @@ export function sourceQuery(planning: Planning, leaf: Omit<Grid, 'variables'>, s
   );
 }
 
+const inverses = new WeakMap<Int32Array, Int32Array>();
+
 function inverse(order: Int32Array | null): Int32Array | undefined {
-  if (!order) return undefined;
-  const ranks = new Int32Array(order.length);
-  for (const [rank, position] of order.entries()) ranks[position] = rank;
-  return ranks;
+  if (order && !inverses.has(order)) inverses.set(order, orderOf(order));
+  return order ? inverses.get(order) : undefined;
 }
 
 export function scanArray(planning: Planning, array: ArrayRelation): Query {

@@ -9,6 +9,7 @@ import { type Compiled, constant, isNull, logical, not } from './compiled.ts';
 import { knownType } from './literals.ts';
 import { isMathFunction, mathCall } from './math.ts';
 import { type CompileOperand, comparison, compileOperator, truth } from './operators.ts';
+import { compileQuantified } from './quantified.ts';
 
 async function each(terms: readonly Node[] | undefined, operand: CompileOperand): Promise<Compiled[]> {
   const compiled: Compiled[] = [];
@@ -39,6 +40,9 @@ async function compileCase(node: CaseExpr, operand: CompileOperand): Promise<Com
 
 /** Translates the top node of a term into the engine's own operator for it. */
 export async function compileNode(planning: Planning, term: Node, operand: CompileOperand): Promise<Compiled> {
+  const quantified = as(term, 'A_Expr');
+  if (quantified?.kind === 'AEXPR_OP_ANY' || quantified?.kind === 'AEXPR_OP_ALL')
+    return compileQuantified(planning, quantified, operand);
   if ('A_Expr' in term) return compileOperator(term.A_Expr, operand);
   if ('CaseExpr' in term) return compileCase(term.CaseExpr, operand);
   if ('BoolExpr' in term) {

@@ -1,4 +1,5 @@
 import type { Node } from 'libpg-query';
+import { conjunctsOf } from '../../sql/template.ts';
 import { as, fingerprint } from '../../sql/tree.ts';
 import { axesOf, columnExpression, type Grid, labelsOf, variableOf } from '../grid.ts';
 import { evaluate } from '../labels/evaluate.ts';
@@ -63,6 +64,7 @@ async function compileAnew(planning: Planning, grid: Grid, term: Node): Promise<
 export function isPlain(grid: Grid, term: Node | undefined): boolean {
   if (!term) return false;
   if (variableOf(grid, term) || 'A_Const' in term) return true;
+  if (as(term, 'BoolExpr')?.boolop === 'AND_EXPR') return conjunctsOf(term).every((operand) => isPlain(grid, operand));
   if ('TypeCast' in term) return as(term.TypeCast.arg, 'A_Const') !== undefined;
   const operands = (node: Node | undefined): (Node | undefined)[] => as(node, 'List')?.items ?? [node];
   const { kind, name, lexpr, rexpr } = as(term, 'A_Expr') ?? {};

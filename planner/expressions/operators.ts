@@ -10,10 +10,10 @@ import { numericArithmetic } from './numeric.ts';
 
 export type CompileOperand = (term: Node | undefined) => Promise<Compiled>;
 
-const COMPARISONS = new Set(['=', '<>', '<', '<=', '>', '>=']);
+export const COMPARISONS = new Set(['=', '<>', '<', '<=', '>', '>=']);
 const ARITHMETIC = new Set(['+', '-', '*', '/', '%']);
 const PREFIX_FUNCTIONS: Readonly<Record<string, string>> = { '-': 'negate', '@': 'abs', '|/': 'sqrt' };
-const MOST_LISTED = 64;
+export const MOST_LISTED = 64;
 
 export function truth(expression: Expression): Compiled {
   return { type: 'bool', expression };

@@ -13,9 +13,11 @@ import { shift } from './shift.ts';
 import { subset } from './subset.ts';
 import { windowAgg } from './window-agg.ts';
 
-/** A function and not a table, because array functions and queries nest in each other, and so do their modules. */
-export function arrayFunctionNamed(name: string): ArrayFunction | undefined {
-  return new Map([
+let table: ReadonlyMap<string, ArrayFunction> | undefined;
+
+/** Made at first use, because array functions and queries nest in each other, and so do their modules. */
+export function arrayFunctions(): ReadonlyMap<string, ArrayFunction> {
+  table ??= new Map([
     ['subset', subset],
     ['filter', filterCells],
     ['window_agg', windowAgg],
@@ -29,7 +31,12 @@ export function arrayFunctionNamed(name: string): ArrayFunction | undefined {
     ['overview', overview],
     ['as_of', asOf],
     ['read_array', readArray],
-  ]).get(name);
+  ]);
+  return table;
+}
+
+export function arrayFunctionNamed(name: string): ArrayFunction | undefined {
+  return arrayFunctions().get(name);
 }
 
 export function isArrayArgument(name: string, index: number): boolean {

@@ -22,7 +22,7 @@ import {
   variableOf,
   withVariables,
 } from '../grid.ts';
-import { evaluate, orderOf, rank } from '../labels/evaluate.ts';
+import { countOf, evaluate, orderOf, rank } from '../labels/evaluate.ts';
 import { scalarText } from '../labels/scalar-text.ts';
 import { isHeld, type Vector } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
@@ -109,7 +109,7 @@ async function asDimension(
   const stored = type === 'numeric' ? 'float8' : type === 'character varying' ? 'text' : type;
   if (stored === 'bool' || !isStorable(stored)) return undefined;
   const { ranks, vectors } = await rank(planning, array.grid, [{ term: cast(column.term, stored) }]);
-  if (new Set(ranks).size < ranks.length || Array.from(vectors[0].values).includes(null)) return undefined;
+  if (countOf(ranks) < ranks.length || Array.from(vectors[0].values).includes(null)) return undefined;
   const labelled = relabel(array, axis, vectors[0], column);
   return { ...labelled, grid: take(labelled.grid, axis, orderOf(ranks)) };
 }

@@ -7,11 +7,12 @@ import type { Metadata } from '../../storage/schema.ts';
 import { columnName } from '../bind/column-name.ts';
 import { representationOf } from '../expressions/compiled.ts';
 import { ranked } from '../expressions/tabulate.ts';
-import { type Representation, variableOf } from '../grid.ts';
+import type { Representation } from '../grid.ts';
 import { isFloat, isInteger } from '../labels/vector.ts';
 import { callsIn } from '../prepare/functions.ts';
 import { resultType } from '../rules/aggregate-plan.ts';
 import { MOMENTS } from '../rules/lower-aggregate.ts';
+import { unitsOf } from '../rules/push-aggregates.ts';
 import { requireNoConditions } from '../rules/push-conditions.ts';
 import { compileAttribute } from './array-value.ts';
 import type { Call } from './call.ts';
@@ -46,8 +47,8 @@ export async function listedAggregate(
     });
   }
   const result = extreme ? representationOf(value) : { type: resultType(aggregate, value.expression.type) };
-  const units = extreme || aggregate === 'avg' ? variableOf(array.grid, term)?.metadata?.units : undefined;
-  return { name, aggregate, operand: value.expression, result: { ...result, metadata: units ? { units } : undefined } };
+  const metadata = unitsOf(array.grid, { name: aggregate, operands: [value.expression] });
+  return { name, aggregate, operand: value.expression, result: { ...result, metadata } };
 }
 
 /** Reads `avg(sst)`, `smooth => avg(sst)` or a bare `sst`. */

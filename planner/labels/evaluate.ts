@@ -3,7 +3,7 @@ import { axesOf, type LabelVariable, labelsOf, type Space, variableOf, variables
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
 import { hostVectors, inputSql, termSql } from './host-vectors.ts';
-import { compareNumbers, gather, isHeld, product, type Scalar, sequence, type Vector } from './vector.ts';
+import { compareNumbers, directionOf, gather, isHeld, product, type Scalar, sequence, type Vector } from './vector.ts';
 
 /** The most positions that the host evaluates an expression on, at a microsecond or so each. */
 export const MOST_POSITIONS = 8_000_000;
@@ -123,6 +123,8 @@ export async function rank(
 }
 
 function rankNumbers(values: ArrayLike<Scalar>, { descending, nullsFirst }: Key): Int32Array {
+  const direction = directionOf(values) * (descending ? -1 : 1);
+  if (direction !== 0) return direction > 0 ? sequence(values.length) : sequence(values.length).reverse();
   const compare = (a: number, b: number): number => {
     const [left, right] = [values[a], values[b]];
     if (left === null || right === null)
@@ -138,8 +140,20 @@ function rankNumbers(values: ArrayLike<Scalar>, { descending, nullsFirst }: Key)
 }
 
 /** The positions in the order of their ranks, and in their own order where those tie. */
-export function orderOf(ranks: ArrayLike<number>): Int32Array {
-  return Int32Array.from(Array.from(sequence(ranks.length)).sort((a, b) => ranks[a] - ranks[b]));
+export function orderOf(ranks: Int32Array): Int32Array {
+  const starts = new Int32Array(countOf(ranks) + 1);
+  for (const rank of ranks) starts[rank + 1]++;
+  for (let rank = 1; rank < starts.length; rank++) starts[rank] += starts[rank - 1];
+  const order = new Int32Array(ranks.length);
+  for (let position = 0; position < ranks.length; position++) order[starts[ranks[position]]++] = position;
+  return order;
+}
+
+/** How many ranks there are, from 0 to the highest. */
+export function countOf(ranks: Int32Array): number {
+  let count = 0;
+  for (const rank of ranks) if (rank >= count) count = rank + 1;
+  return count;
 }
 
 /** The combinations of positions for which a condition holds: one list for each axis that it reads. */

@@ -50,8 +50,13 @@ export function isFloat(type: string): type is 'float4' | 'float8' {
 }
 
 /** The values at `positions`, and null for -1. */
-export function gather(vector: Vector, positions: ArrayLike<number>): Vector {
+export function gather(vector: Vector, positions: Int32Array | readonly number[]): Vector {
   const { type, values } = vector;
+  if (isHeld(type) && ArrayBuffer.isView(values) && !positions.includes(-1)) {
+    const cells = newCells(cellTypeOf(type), positions.length);
+    for (let index = 0; index < cells.length; index++) cells[index] = values[positions[index]] as number | bigint;
+    return { type, values: cells };
+  }
   return { type, values: Array.from(positions, (position) => (position < 0 ? null : values[position])) };
 }
 
@@ -89,6 +94,24 @@ export function compareNumbers(left: number | bigint, right: number | bigint): n
   if (left < right) return -1;
   if (left > right) return 1;
   return Number(Number.isNaN(left)) - Number(Number.isNaN(right));
+}
+
+const directions = new WeakMap<object, number>();
+
+/** 1 where numbers strictly ascend, -1 where they strictly descend, and 0 otherwise or with a null or a NaN. */
+export function directionOf(values: ArrayLike<Scalar>): number {
+  let direction = directions.get(values);
+  if (direction === undefined) {
+    const numbers = values as ArrayLike<number | null>;
+    direction = Number(numbers[1]) < Number(numbers[0]) ? -1 : 1;
+    for (let index = 0; index < numbers.length && direction !== 0; index++) {
+      const [before, value] = [numbers[index - 1] as number, numbers[index]];
+      if (value === null || Number.isNaN(value) || (index > 0 && !(direction > 0 ? before < value : before > value)))
+        direction = 0;
+    }
+    directions.set(values, direction);
+  }
+  return direction;
 }
 
 export function sequence(length: number, start = 0): Int32Array {

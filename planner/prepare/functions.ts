@@ -40,6 +40,10 @@ export class Functions {
     return this.#traits.get(names[0])?.overloaded ? undefined : names[0];
   }
 
+  exists(call: FuncCall): boolean {
+    return this.#traits.has(nameOf(call));
+  }
+
   isAggregate(call: FuncCall): boolean {
     return !call.over && (this.#traits.get(nameOf(call))?.aggregate ?? false);
   }

@@ -6,7 +6,7 @@ import { arrayFunctionNamed, isArrayArgument } from '../functions/array-function
 import type { Functions } from './functions.ts';
 
 /** The call, where an item of FROM is one function and nothing else. */
-function soleCall(item: RangeFunction | undefined): FuncCall | undefined {
+export function soleCall(item: RangeFunction | undefined): FuncCall | undefined {
   if (item?.functions?.length !== 1) return undefined;
   return as(as(item.functions[0], 'List')?.items?.[0], 'FuncCall');
 }

@@ -10,6 +10,7 @@ import { Mentions } from './mentions.ts';
 import { arrayCallOf, normaliseCalls, restoreCalls } from './normalise-calls.ts';
 import { mayRead } from './privileges.ts';
 import { resolveNames } from './resolve-names.ts';
+import { refuseStrayCalls } from './stray-calls.ts';
 
 export function callNames(tree: unknown): string[] {
   const calls = findAll(tree, 'RangeFunction').map((range) => arrayCallOf({ RangeFunction: range }));
@@ -65,6 +66,7 @@ async function prepareAs(planning: Planning, original: Node, role: number | null
   const { context, functions } = planning;
   const guess = normaliseCalls(original, functions);
   const guessed = callNames(guess);
+  await refuseStrayCalls(planning, guess);
   if (guessed.length === 0 && findAll(guess, 'RangeVar').length === 0) return null;
   const found = await lookUpAll(planning, guess);
   if (guessed.length === 0 && [...found.values()].every((relation) => !relation || relation.kind === 'other'))

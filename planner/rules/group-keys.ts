@@ -4,7 +4,7 @@ import { fingerprint } from '../../sql/tree.ts';
 import { compileValue } from '../expressions/compile.ts';
 import { distinctCells, ranked, valuesOf } from '../expressions/tabulate.ts';
 import { axesOf, type Grid, newVariable, type Variable, variableOf } from '../grid.ts';
-import { rank } from '../labels/evaluate.ts';
+import { countOf, rank } from '../labels/evaluate.ts';
 import { gather, product } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { attempt, Unsupported } from '../unsupported.ts';
@@ -38,7 +38,7 @@ async function groupLabels(planning: Planning, grid: Grid, grouping: Grouping, k
     grid,
     keys.map((term) => ({ term })),
   );
-  const first = new Int32Array(ranks.reduce((most, id) => Math.max(most, id + 1), 0));
+  const first = new Int32Array(countOf(ranks));
   for (let position = ranks.length - 1; position >= 0; position--) first[ranks[position]] = position;
   for (const [index, key] of keys.entries()) {
     const { name, term } = newVariable();

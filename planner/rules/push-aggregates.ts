@@ -2,6 +2,7 @@ import type { FuncCall, Node } from 'libpg-query';
 import type { AggregateCall } from '../../engine/plan.ts';
 import { expression } from '../../sql/template.ts';
 import { as, fingerprint, transform, walk } from '../../sql/tree.ts';
+import type { Metadata } from '../../storage/schema.ts';
 import { mapOutputs, outputTerms, type Query } from '../bind/query.ts';
 import { estimatedRows, type Grid, newVariable, variableName, variablesIn } from '../grid.ts';
 import { product } from '../labels/vector.ts';
@@ -12,6 +13,18 @@ import { type Grouping, groupKeys } from './group-keys.ts';
 import { type AddCall, lowerAggregate } from './lower-aggregate.ts';
 import { finestKeys, hasGroupingSets, merging } from './partial-aggregate.ts';
 import { pushConditions, requireNoConditions } from './push-conditions.ts';
+
+/** An average, an extreme or a spread of an attribute is in the attribute's units. */
+export function unitsOf(
+  grid: Grid,
+  { name, operands }: Pick<AggregateCall, 'name' | 'operands'>,
+): Metadata | undefined {
+  const operand = operands[0]?.kind === 'cast' ? operands[0].operand : operands[0];
+  if (operand?.kind !== 'column' || !/^(avg|min|max|stddev|percentile)/.test(name)) return undefined;
+  const units = [...grid.variables.values()].find((other) => other.kind === 'cell' && other.column === operand.column)
+    ?.metadata?.units;
+  return units ? { units } : undefined;
+}
 
 /** Groups a grid, and gives a way to carry `terms` over to the result. */
 export async function aggregateGrid(
@@ -25,7 +38,7 @@ export async function aggregateGrid(
   const calls: AggregateCall[] = [];
   const addFinal: AddCall = (call, result) => {
     const { name, term } = newVariable();
-    variables.set(name, { ...result, kind: 'cell', column: calls.push(call) - 1 });
+    variables.set(name, { ...result, kind: 'cell', column: calls.push(call) - 1, metadata: unitsOf(input, call) });
     return term;
   };
   const add = hasGroupingSets(keys) ? merging(addFinal) : addFinal;

@@ -1,5 +1,6 @@
 import type { Node } from 'libpg-query';
 import type { Expression } from '../../engine/expression.ts';
+import { allOf } from '../../sql/template.ts';
 import { as, walk } from '../../sql/tree.ts';
 import type { Rows } from '../bind/query.ts';
 import { coerce } from '../expressions/coerce.ts';
@@ -10,6 +11,7 @@ import { evaluate } from '../labels/evaluate.ts';
 import { truePositions } from '../labels/true-positions.ts';
 import type { Planning } from '../planning.ts';
 import { attempt, Unsupported } from '../unsupported.ts';
+import { connected } from './connected.ts';
 
 /** PostgreSQL tests the conditions with the fewest operators first, and queries rely on that for their guards. */
 function cost(term: Node): number {
@@ -55,7 +57,10 @@ export async function pushConditions(
 ): Promise<Rows> {
   let { grid } = rows;
   const where = [...rows.where];
-  const ordered = conditions.toSorted((a, b) => cost(a) - cost(b));
+  // The two ends of a range go together, so that a long axis is never cut at one end alone.
+  const plain = conditions.filter((term) => isPlain(grid, term) && axesOf(grid, term)?.length === 1);
+  const ranges = connected(plain, (term) => axesOf(grid, term) ?? []).map(({ items }) => allOf(items) as Node);
+  const ordered = [...ranges, ...conditions.filter((term) => !plain.includes(term)).sort((a, b) => cost(a) - cost(b))];
   const rest: Node[] = [];
   for (const term of ordered) {
     const cut = keepAxes ? undefined : await attempt(() => cutAxis(planning, grid, term));

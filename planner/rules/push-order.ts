@@ -5,7 +5,7 @@ import { compileValue } from '../expressions/compile.ts';
 import { constantOf } from '../expressions/constant.ts';
 import { ranked } from '../expressions/tabulate.ts';
 import { arrange, axesOf, axisNumbers, type Grid, take } from '../grid.ts';
-import { orderOf, rank } from '../labels/evaluate.ts';
+import { countOf, orderOf, rank } from '../labels/evaluate.ts';
 import { product } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { attempt, Unsupported } from '../unsupported.ts';
@@ -30,7 +30,7 @@ async function orderAxes(planning: Planning, input: Grid, sort: readonly SortTer
     if (axes?.length !== 1) return undefined;
     const others = keys.findIndex(({ term }) => axesOf(grid, term)?.join() !== axes.join());
     const { ranks } = await rank(planning, grid, others < 0 ? keys : keys.slice(0, others));
-    if (others >= 0 && new Set(ranks).size < ranks.length) return undefined;
+    if (others >= 0 && countOf(ranks) < ranks.length) return undefined;
     grid = take(grid, axes[0], orderOf(ranks));
     done.push(axes[0]);
   }

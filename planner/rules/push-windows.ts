@@ -19,7 +19,7 @@ import {
   withColumn,
   withVariables,
 } from '../grid.ts';
-import { orderOf, rank } from '../labels/evaluate.ts';
+import { countOf, orderOf, rank } from '../labels/evaluate.ts';
 import type { Planning } from '../planning.ts';
 import { callsIn } from '../prepare/functions.ts';
 import { Unsupported } from '../unsupported.ts';
@@ -88,7 +88,7 @@ async function alongAxis(
   if (free.length === 0) return { grid, axis, reversed: false };
   if (axesOf(grid, keys)?.join() !== String(axis)) throw advice;
   const { ranks } = await rank(planning, grid, keys);
-  if (new Set(ranks).size < ranks.length) throw advice;
+  if (countOf(ranks) < ranks.length) throw advice;
   const reversed = ranks.every((place, position) => place === ranks.length - 1 - position);
   return { grid: reversed ? grid : take(grid, axis, orderOf(ranks)), axis, reversed };
 }

@@ -17,7 +17,7 @@ test.each([
 });
 
 test('refuses what the printer would change', () => {
-  expect(() => print(treeOf('UPDATE t SET (a, b) = (SELECT 1, 2)'))).toThrow(/cannot be combined with arrays/);
+  expect(() => print(treeOf('UPDATE ONLY t SET a = json_value(b, c)'))).toThrow(/cannot be combined with arrays/);
 });
 
 test.each([
