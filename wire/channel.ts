@@ -65,6 +65,12 @@ export class Channel {
     if (this.outputBytes >= WRITE_AT_BYTES) this.flush();
   }
 
+  /** Calls back once the system has taken all that was written. */
+  whenWritten(callback: () => void): void {
+    this.flush();
+    if (this.socket.writable) this.socket.write('', (error) => error || callback());
+  }
+
   flush(): void {
     if (this.output.length === 0) return;
     const bytes = this.output.length === 1 ? this.output[0] : Buffer.concat(this.output);

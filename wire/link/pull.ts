@@ -1,8 +1,8 @@
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { RowBatch } from '../../engine/row-request.ts';
 import type { Fragment } from '../../planner/context.ts';
-import { endOfFrames } from '../protocol/frame-reader.ts';
 import { FrameWriter } from '../protocol/frame-writer.ts';
+import { splitBatch } from '../row-batches.ts';
 
 /** The host converts a whole batch before it uses a row, so batches start small for LIMIT's sake, and then double. */
 const FIRST_ROWS = 1024;
@@ -48,12 +48,11 @@ export class Pull {
     if (number === 1) this.start();
     await this.has(number);
     this.nextNumber++;
-    const { bytes, rows } = this.ahead ?? { bytes: new Uint8Array(), rows: 0 };
-    const count = Math.min(rows, FIRST_ROWS * 2 ** (number - 1), MOST_ROWS);
-    const end = count === rows ? bytes.length : endOfFrames(bytes, count);
-    this.ahead = count === rows ? null : { bytes: bytes.subarray(end), rows: rows - count };
-    if (this.fragment.columns.length > 0) return { bytes: bytes.subarray(0, end), rows: count };
-    return { bytes: Buffer.alloc(count * ROW_WITHOUT_COLUMNS.length, ROW_WITHOUT_COLUMNS), rows: count };
+    const most = Math.min(FIRST_ROWS * 2 ** (number - 1), MOST_ROWS);
+    const [part, rest] = splitBatch(this.ahead ?? { bytes: new Uint8Array(), rows: 0 }, most);
+    this.ahead = rest;
+    if (this.fragment.columns.length > 0) return part;
+    return { bytes: Buffer.alloc(part.rows * ROW_WITHOUT_COLUMNS.length, ROW_WITHOUT_COLUMNS), rows: part.rows };
   }
 
   stop(): void {

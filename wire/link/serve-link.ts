@@ -7,6 +7,7 @@ import { typeOf } from '../protocol/frame-reader.ts';
 import { FrameWriter } from '../protocol/frame-writer.ts';
 import { readQuery } from '../protocol/frontend.ts';
 import { asDatabaseError, reportOf, writeReport } from '../protocol/report.ts';
+import { writeBatch } from '../row-batches.ts';
 import type { Offers } from './offers.ts';
 
 /** dblink reads the values under the DateStyle that it is told here, whatever its session's is. */
@@ -44,6 +45,6 @@ async function fetch(link: Channel, offers: Offers, command: string): Promise<vo
   const asks = number.startsWith('-');
   const batch = asks ? { bytes: YES, rows: Number(await pull.has(-Number(number))) } : await pull.take(Number(number));
   link.write(rowDescription(new Array<Field>(asks ? 1 : pull.columns).fill(TEXT), [], UTF8));
-  if (batch.rows > 0) link.write(batch.bytes);
+  if (batch.rows > 0) writeBatch(link, batch);
   link.write(commandComplete(`FETCH ${batch.rows}`));
 }

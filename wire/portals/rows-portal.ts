@@ -2,8 +2,8 @@ import { DatabaseError } from '../../codecs/database-error.ts';
 import type { RowBatch } from '../../engine/row-request.ts';
 import type { Action } from '../../planner/action.ts';
 import { commandComplete, PORTAL_SUSPENDED } from '../protocol/backend.ts';
-import { endOfFrames } from '../protocol/frame-reader.ts';
 import { formatAt } from '../protocol/frontend.ts';
+import { splitBatch, writeBatch } from '../row-batches.ts';
 import type { Session } from '../session.ts';
 import type { StatementRun } from '../statement-run.ts';
 import { type Binding, describeFields, type Portal, refuseIfAborted } from './portal.ts';
@@ -56,11 +56,10 @@ export class RowsPortal implements Portal {
       signal.throwIfAborted();
       const batch = this.rest ?? (await this.next());
       if (!batch) break;
-      const rows = Math.min(batch.rows, limit - sent);
-      const end = rows === batch.rows ? batch.bytes.length : endOfFrames(batch.bytes, rows);
-      this.rest = rows === batch.rows ? null : { bytes: batch.bytes.subarray(end), rows: batch.rows - rows };
-      client.write(batch.bytes.subarray(0, end));
-      sent += rows;
+      const [part, rest] = splitBatch(batch, limit - sent);
+      this.rest = rest;
+      writeBatch(client, part);
+      sent += part.rows;
       if (client.congested) await client.drained(signal);
     }
     return sent;
