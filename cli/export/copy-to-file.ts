@@ -10,6 +10,6 @@ export function copyToFile(invocation: Invocation, subject: string, out: string,
     await session.allowFiles([out]);
     const sql = `COPY ${subject} TO ${quoteLiteral(resolve(out))} ${options}`;
     const { rowCount } = await session.withProgress(`writing ${out}`, () => session.client.query(sql));
-    say(`${out}: wrote ${rowCount?.toLocaleString('en')} cells`);
+    say(`${out}: wrote ${rowCount?.toLocaleString('en')} ${rowCount === 1 ? 'cell' : 'cells'}`);
   });
 }

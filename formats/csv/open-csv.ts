@@ -14,6 +14,7 @@ export interface CsvTable {
   copyData(): AsyncIterable<string>;
 }
 
+const SQL_NAMES: Readonly<Record<string, string>> = { int4: 'integer', int8: 'bigint', bool: 'boolean' };
 const ESCAPES: Readonly<Record<string, string>> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n' };
 
 /** Leaves out empty rows, comments, and the header again where files were joined. */
@@ -78,10 +79,20 @@ async function inspect(path: string, options: CsvOptions): Promise<CsvTable> {
     ];
   });
 
+  const place = ({ name, isDimension }: (typeof columns)[number]): number =>
+    isDimension ? dimensions.indexOf(name) : names.length;
+  columns.sort((a, b) => place(a) - place(b));
+  notices.push(`the columns are ${columns.map(({ name, type }) => `${name} ${SQL_NAMES[type] ?? type}`).join(', ')}`);
+
   function printRow({ line, fields }: CsvRecord): string {
     const values = columns.map(({ name, type, read, index, isDimension }) => {
       const value = read(fields[index] ?? '');
-      if (value === null && isDimension) throw csvFault(`on line ${line}, the dimension ${name} has no value`);
+      if (value === null && isDimension) {
+        throw csvFault(
+          `on line ${line}, the dimension ${name} has no value`,
+          'Every row needs a label on each dimension. Fill it in, or remove the row.',
+        );
+      }
       return value === null ? '\\N' : type === 'text' ? value.replace(/[\\\t\n]/g, (sign) => ESCAPES[sign]) : value;
     });
     return `${values.join('\t')}\n`;

@@ -10,6 +10,7 @@ const GROUPED: Readonly<Record<DecimalMark, RegExp>> = {
 export function readNumber(given: string, mark: DecimalMark): string | null {
   if (mark === '.' && PLAIN.test(given)) return given;
   const text = given
+    .replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'))
     .replace(/^\+/, '')
     .replace(/[−–]/g, '-')
     .replace(/(?<=[\d.,])[dD](?=[+-]\d+$)/, 'e');

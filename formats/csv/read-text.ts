@@ -13,6 +13,9 @@ const MARKS: readonly (readonly [RegExp, encoding: string])[] = [
 const NOT_WESTERN =
   /[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\x81-\x89\x8b\x94\x98\x99\x9b][a-z]|[a-z][\xa1-\xb1\xb6-\xbf][a-z]/;
 
+/** As Latin-1, the likes of Ã© and â€™, which nobody writes. */
+const UTF8_LETTER = /[\xc2-\xc5][\x80-\xbf]|[\xe2\xef][\x80-\xbf]{2}/;
+
 function blocksOf(path: string): AsyncIterable<Buffer> {
   return createReadStream(path, { highWaterMark: 1 << 18 });
 }
@@ -46,7 +49,12 @@ export async function detectEncoding(
   }
   if (await isUtf8(path)) return 'utf-8';
   for await (const block of blocksOf(path)) {
-    if (!NOT_WESTERN.test(block.toString('latin1'))) continue;
+    const bytes = block.toString('latin1');
+    if (UTF8_LETTER.test(bytes)) {
+      const hint = 'Save it again in one encoding, or pass --encoding utf-8 to have the other bytes replaced.';
+      throw csvFault('it mixes UTF-8 with bytes of another encoding', hint);
+    }
+    if (!NOT_WESTERN.test(bytes)) continue;
     throw csvFault(
       'it is not UTF-8, and does not look like Latin-1',
       'Name its encoding, as in --encoding windows-1251.',

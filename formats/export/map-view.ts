@@ -26,6 +26,14 @@ export function isGeographic(y: FileDimension, x: FileDimension): boolean {
   return says('y', y) && says('x', x);
 }
 
+/** Which way the labels of a height, a depth or a pressure grow. Null for any other dimension. */
+export function verticalSense({ name, metadata }: FileDimension): 'up' | 'down' | null {
+  const positive = String(propertiesFromJson(metadata.source?.properties).get('positive')).toLowerCase();
+  if (positive === 'up' || positive === 'down') return positive;
+  if (name === 'depth' || /^(h?Pa|mb|mbar|millibars?)$/.test(metadata.units ?? '')) return 'down';
+  return /^(height|altitude)$/.test(name) ? 'up' : null;
+}
+
 /** Whether the labels only count rows or columns, as an image's do. */
 export function countsPixels(dimension: FileDimension): boolean {
   return (
@@ -55,7 +63,9 @@ export function shownAxes(source: Pick<ExportSource, 'dimensions'>, most: number
 
 /** Which of two axes runs down the picture and which across. Longitude and time go across, wherever they stand. */
 export function orient({ dimensions }: ExportSource, [first, second]: readonly number[]): [y: number, x: number] {
-  const acrossness = (dimension: FileDimension): number =>
-    runsAlong('x', dimension) ? 2 : runsAlong('y', dimension) ? -1 : isTime(dimension.type) ? 1 : 0;
+  const acrossness = (dimension: FileDimension): number => {
+    if (verticalSense(dimension)) return -2;
+    return runsAlong('x', dimension) ? 2 : runsAlong('y', dimension) ? -1 : Number(isTime(dimension.type));
+  };
   return acrossness(dimensions[first]) > acrossness(dimensions[second]) ? [second, first] : [first, second];
 }

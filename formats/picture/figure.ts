@@ -4,10 +4,10 @@ import { DatabaseError } from '../../codecs/database-error.ts';
 import type { ColumnSchema } from '../../storage/schema.ts';
 import { stridesOf, wholeBox } from '../bytes/layout.ts';
 import { DAY } from '../cf/calendar-time.ts';
-import { propertiesFromJson } from '../cf/source-metadata.ts';
+
 import { isTime } from '../export/encode-times.ts';
 import { type ExportSource, shapeOf } from '../export/export-source.ts';
-import { countsPixels, orient, runsAlong, shownAxes } from '../export/map-view.ts';
+import { countsPixels, orient, runsAlong, shownAxes, verticalSense } from '../export/map-view.ts';
 import type { FileDimension } from '../file-array.ts';
 import { isValid } from '../validity.ts';
 import type { Scale } from './scale.ts';
@@ -104,11 +104,8 @@ function nearest({ scale, places, positions }: ReturnType<typeof sortedAxis>, pi
 
 /** Rows of an image, names, depths and pressures are read from the top. */
 function runsDown(dimension: FileDimension): boolean {
-  const { type, name, metadata } = dimension;
-  const isDeep = propertiesFromJson(metadata.source?.properties).get('positive') === 'down' || name === 'depth';
-  return (
-    countsPixels(dimension) || type === 'text' || isDeep || /^(h?Pa|mb|mbar|millibars?)$/.test(metadata.units ?? '')
-  );
+  const sense = verticalSense(dimension);
+  return sense ? sense === 'down' : countsPixels(dimension) || dimension.type === 'text';
 }
 
 function mapFigure(source: ExportSource, shown: readonly number[], cells: Float64Array, title: string): MapFigure {
@@ -164,7 +161,7 @@ export async function figureOf(source: ExportSource): Promise<Figure> {
   const axis = sortedAxis(source.dimensions[shown[0]]);
   const columns = await source.read(wholeBox(shapeOf(source)));
   const cells = drawn.map((attribute) => numbersOf(attribute, columns[source.attributes.indexOf(attribute)]));
-  const title = drawn.length > 1 ? (source.metadata.longName ?? '') : (first.metadata.longName ?? first.name);
+  const title = drawn.length > 1 ? (source.metadata.longName ?? '') : (first.metadata.longName ?? '');
   if (shown.length === 2) return mapFigure(source, shown, cells[0], title);
   const lines = drawn.map(({ name }, index) => ({
     name,

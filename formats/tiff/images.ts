@@ -25,6 +25,11 @@ export interface Image {
   readonly tags: Directory;
 }
 
+export const PHOTOMETRIC = { grey: 1, rgb: 2, ycbcr: 6 };
+/** The property of each of the first three bands of a colour image. */
+export const COLOR_PROPERTY = 'color_interpretation';
+export const COLORS: readonly string[] = ['red', 'green', 'blue'];
+
 const SUBFILE = { overview: 1, mask: 4 };
 
 function typeOf(format: number, bits: number): StoredType {

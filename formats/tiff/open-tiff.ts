@@ -6,7 +6,7 @@ import { bytesOf, isFloat, STORED } from '../stored-type.ts';
 import { bandReader } from './band-reader.ts';
 import { TAG } from './directories.ts';
 import { parseGdalMetadata } from './gdal-metadata.ts';
-import { type Image, readImages } from './images.ts';
+import { COLOR_PROPERTY, COLORS, type Image, PHOTOMETRIC, readImages } from './images.ts';
 import { mapAxes } from './map-axes.ts';
 
 function sameGrid(one: Image, other: Image): boolean {
@@ -45,8 +45,10 @@ export function openTiff(file: BinaryFile): Dataset {
   const fill = fits ? bytesOf(type, [nodata]) : new Uint8Array(STORED[type].bytes);
   const mask = images.find((image) => image.role === 'mask' && image.type === 'uint8' && sameGrid(image, first));
 
+  const isColor = first.photometric === PHOTOMETRIC.rgb || first.photometric === PHOTOMETRIC.ycbcr;
   const bands = Array.from({ length: first.bands }, (_, band): NumberVariable => {
     const properties = new Map<string, string | NumberProperty>(described.get(band));
+    if (isColor && band < COLORS.length) properties.set(COLOR_PROPERTY, COLORS[band]);
     if (nodata !== undefined) properties.set('_FillValue', { values: [nodata] });
     const readerOf = (image: Image): BoxReader => bandReader(file, cache, image, band, fill);
     const layout = isStack

@@ -1,7 +1,7 @@
 import { allocate, heapBytes, kernelModule, mark, release } from '../../codecs/kernel-memory.ts';
 import { inflate, unzstd } from '../compression/decompress.ts';
 import { damaged, unsupported } from '../file-error.ts';
-import type { Image } from './images.ts';
+import { type Image, PHOTOMETRIC } from './images.ts';
 
 type Codec = (bytes: Uint8Array, size: number, image: Image) => Uint8Array | Promise<Uint8Array>;
 
@@ -40,12 +40,10 @@ const viaLibrary: Codec = async (bytes, _, { compression, tile, jpegTables }) =>
   return new Uint8Array(await decoder.decodeBlock(new Uint8Array(bytes).buffer));
 };
 
-const YCBCR = 6;
-
 const unjpeg: Codec = async (bytes, size, image) => {
   const pixels = await viaLibrary(bytes, size, image);
   const rgb = new Uint8ClampedArray(pixels.buffer);
-  for (let at = 0; image.photometric === YCBCR && at < rgb.length; at += 3) {
+  for (let at = 0; image.photometric === PHOTOMETRIC.ycbcr && at < rgb.length; at += 3) {
     const [luma, blue, red] = [rgb[at], rgb[at + 1] - 128, rgb[at + 2] - 128];
     rgb[at] = luma + 1.402 * red;
     rgb[at + 1] = luma - 0.344136 * blue - 0.714136 * red;
@@ -99,7 +97,7 @@ export function tiffCodec({ compression, photometric, bits }: Image): Codec {
       `its codec (${NAMES[compression] ?? 'TIFF'} compression, ${compression}) is not supported`,
       CONVERT_HINT,
     );
-  if (codec === unjpeg ? bits !== 8 : photometric === YCBCR) {
+  if (codec === unjpeg ? bits !== 8 : photometric === PHOTOMETRIC.ycbcr) {
     throw unsupported('YCbCr without JPEG, and JPEG of other than 8 bits, are not supported', CONVERT_HINT);
   }
   return codec;

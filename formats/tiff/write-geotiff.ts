@@ -17,6 +17,7 @@ import { isFloat, STORED } from '../stored-type.ts';
 import { TAG } from './directories.ts';
 import { printGdalMetadata } from './gdal-metadata.ts';
 import { gridPlacement } from './grid-placement.ts';
+import { COLOR_PROPERTY, COLORS, PHOTOMETRIC } from './images.ts';
 import { type Field, HEADER_BYTES, printDirectory, printHeader } from './print-directory.ts';
 
 const TILE = [256, 256];
@@ -50,6 +51,7 @@ function imageFields(
     type: 'uint16',
     values: new Array(count).fill(value),
   });
+  const isColor = COLORS.every((color, band) => bands[band]?.get(COLOR_PROPERTY) === color);
   const named = bands.map((properties, band) => {
     const { name } = source.attributes[band];
     return /^band_\d+$/.test(name) ? properties : new Map([['long_name', name], ...properties]);
@@ -59,12 +61,12 @@ function imageFields(
     { tag: TAG.height, type: 'uint32', values: [size[0]] },
     short(TAG.bits, STORED[type].bytes * 8, bands.length),
     short(TAG.compression, DEFLATE),
-    short(TAG.photometric, 1),
+    short(TAG.photometric, isColor ? PHOTOMETRIC.rgb : PHOTOMETRIC.grey),
     short(TAG.bands, bands.length),
     short(TAG.planar, 2),
     short(TAG.tileHeight, TILE[0]),
     short(TAG.tileWidth, TILE[1]),
-    short(TAG.extraSamples, 0, bands.length - 1),
+    short(TAG.extraSamples, 0, bands.length - (isColor ? COLORS.length : 1)),
     short(TAG.sampleFormat, isFloat(type) ? 3 : type.startsWith('int') ? 2 : 1, bands.length),
     {
       tag: TAG.gdalMetadata,
