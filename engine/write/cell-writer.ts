@@ -29,13 +29,14 @@ export class CellWriter {
   private waiting: CellEdits[] = [];
   private waitingCells = 0;
   private waitingBytes = 0;
-  private draft: Draft | null = null;
 
   constructor(
     private readonly executor: Executor,
     private readonly manifest: Manifest,
     private readonly store: FileStore,
     private readonly run: Run,
+    /** Where the cells go, if not into the manifest's own next version. */
+    private draft: Draft | null = null,
   ) {}
 
   async write(edits: CellEdits): Promise<void> {
@@ -55,7 +56,7 @@ export class CellWriter {
     return { ref: await writeCells(this.manifest, changes, this.store), growth };
   }
 
-  private async flush(): Promise<Draft> {
+  async flush(): Promise<Draft> {
     this.draft ??= Draft.from(this.manifest, this.store);
     const waiting = this.waiting;
     this.waiting = [];

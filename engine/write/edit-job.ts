@@ -2,7 +2,6 @@ import type { Cells } from '../../codecs/cell-type.ts';
 import type { ChunkLayout, ChunkRecord } from '../../storage/chunk-record.ts';
 import type { Edit } from '../../storage/edit.ts';
 import { type EncodedChunk, encodeChunk } from '../../storage/encode-chunk.ts';
-import { FolderStore } from '../../storage/folder-store.ts';
 import type { JobKind } from '../pool/job.ts';
 import { columnOfValues, type Values } from './rows.ts';
 
@@ -30,7 +29,7 @@ export interface EditTask {
 export const job: JobKind<ChunkLayout, EditTask, EncodedChunk[]> = {
   module: 'engine/write/edit-job',
   async start(layout, context) {
-    const store = new FolderStore(context.store.folder);
+    const { store } = context;
     return ({ chunks, change }) =>
       chunks.map(({ coordinates, old }, at) => {
         context.checkCancelled();

@@ -5,7 +5,6 @@ import type { ChunkLayout } from '../../storage/chunk-record.ts';
 import type { Edit } from '../../storage/edit.ts';
 import { type EncodedChunk, encodeChunk } from '../../storage/encode-chunk.ts';
 import type { FileStore } from '../../storage/file-store.ts';
-import { FolderStore } from '../../storage/folder-store.ts';
 import type { Plan } from '../plan.ts';
 import type { JobKind } from '../pool/job.ts';
 import type { Tile } from '../tile.ts';
@@ -44,7 +43,7 @@ export interface SlabResult {
 export const job: JobKind<SlabSetup, SlabTask, SlabResult> = {
   module: 'engine/write/slab-job',
   async start(setup, context) {
-    const store = new FolderStore(context.store.folder);
+    const { store } = context;
     const operators = await Promise.all(setup.passes.map((wanted) => context.open(setup.plan, wanted)));
     return async (task) => {
       const slab = new SlabWriter(setup, task, store, context.checkCancelled);

@@ -1,14 +1,12 @@
 import { timingSafeEqual } from 'node:crypto';
-import { cellTypeOf } from '../../codecs/cell-type.ts';
-import type { Column } from '../../codecs/column.ts';
-import type { Expression } from '../../engine/expression.ts';
 import type { RowColumn, RowRequest } from '../../engine/row-request.ts';
-import { gatherCells } from '../../engine/write/rows.ts';
 import { calendarOf, trueLabel } from '../../formats/cf/true-label.ts';
 import type { Dimension } from '../../storage/manifest.ts';
 import { readManifest } from '../../storage/read-manifest.ts';
 import type { Fragment } from '../context.ts';
+import { sequence } from '../labels/vector.ts';
 import type { Services } from '../services.ts';
+import { labelColumn, labelsInOrder } from './axis-labels.ts';
 
 const TICKET = /^(labels_(\d+)_(\w+))_([\da-f]{64})$/;
 
@@ -34,19 +32,16 @@ export function coordinatesFragment({ catalog, store, engine }: Services, ticket
 }
 
 function columnsOf(dimension: Dimension): RowColumn[] {
-  const lookup = (values: Column): Expression => ({ kind: 'lookup', type: values.type, axes: [0], values });
-  const places = Int32Array.from({ length: dimension.length }, (_, place) => place);
-  const place = lookup({ type: 'int4', values: places, valid: null });
-  const order = dimension.order() ?? places;
-  const texts = (dictionary: string[]): RowColumn => ({ type: 'text', expression: place, dictionary });
-  const none: RowColumn = { type: 'int4', expression: { kind: 'constant', type: 'int4', value: null } };
-  const { type, values } = dimension.labels();
-  if (type === 'text') return [{ type: 'int4', expression: place }, texts(Array.from(order, (at) => values[at])), none];
-  const labels = gatherCells(values, order);
-  const spelled = type === 'timestamp' && calendarOf(dimension.metadata);
-  return [
-    { type: 'int4', expression: place },
-    { type, expression: lookup({ type: cellTypeOf(type), values: labels, valid: null }) },
-    spelled ? texts(Array.from(labels as BigInt64Array, (label) => trueLabel(dimension.metadata, label) ?? '')) : none,
-  ];
+  const labels = labelsInOrder(dimension);
+  const spelled: RowColumn =
+    labels.type === 'timestamp' && calendarOf(dimension.metadata)
+      ? labelColumn(
+          {
+            type: 'text',
+            values: Array.from(labels.values as BigInt64Array, (label) => trueLabel(dimension.metadata, label) ?? ''),
+          },
+          0,
+        )
+      : { type: 'int4', expression: { kind: 'constant', type: 'int4', value: null } };
+  return [labelColumn({ type: 'int4', values: sequence(dimension.length) }, 0), labelColumn(labels, 0), spelled];
 }

@@ -10,6 +10,7 @@ import { arrayText } from '../../labels/scalar-text.ts';
 import type { PlannedArray } from '../../planned-array.ts';
 import type { ArrayWrite, WrittenColumn } from '../array-write.ts';
 import { progressOf } from '../progress.ts';
+import { readsSparseArray } from '../reads-sparse-array.ts';
 import { allHostRows, fetchedSql, sqlType } from '../rows/host-rows.ts';
 import { reportingViolations } from '../rows/violations.ts';
 
@@ -28,7 +29,7 @@ export async function plannedEdits(
   given: readonly WrittenColumn[],
   fixed: FixedLabels = new Map(),
 ): Promise<ArrayEdits | null> {
-  if (cellsOf(planned.plan.shape) <= FEW_CELLS) return null;
+  if (cellsOf(planned.plan.shape) <= FEW_CELLS || readsSparseArray(context.store, planned.plan)) return null;
   if (planned.columns.some(({ role }, at) => role !== given[at]?.role)) return null;
   const indexOf = (column: WrittenColumn): number | null => planned.columns[given.indexOf(column)]?.index ?? null;
   const axes = write.dimensions.map(indexOf);

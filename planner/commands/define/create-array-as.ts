@@ -18,6 +18,7 @@ import { ArrayWrite } from '../array-write.ts';
 import { sourceName, sourceTable } from '../change/assignments.ts';
 import { arranged, attributeSource } from '../change/write-planned.ts';
 import { progressOf } from '../progress.ts';
+import { readsSparseArray } from '../reads-sparse-array.ts';
 import { refusal } from '../refusal.ts';
 import { fetched, hostRows, sqlType } from '../rows/host-rows.ts';
 import { RowWriter } from '../rows/row-writer.ts';
@@ -75,7 +76,7 @@ async function createArrayAs(context: Context, create: CreateTableAsStmt, into: 
     return ArrayWrite.begin(context, name, 'CREATE TABLE AS');
   };
   if (into.skipData) return define().then(() => null);
-  if (direct) return fillFromArray(context, await define(), direct);
+  if (direct && !readsSparseArray(context.store, direct.plan)) return fillFromArray(context, await define(), direct);
 
   const targetList = columns.map(({ type }, at) => target(fetched(columnRef(sourceName(at)), type)));
   const source: Node = sourceTable({ SelectStmt: { ...query, withClause: undefined } }, columns.length);

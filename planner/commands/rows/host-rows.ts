@@ -3,11 +3,9 @@ import type { ValueType } from '../../../codecs/cell-type.ts';
 import { concatRows, type Rows } from '../../../engine/write/rows.ts';
 import type { Backend, QueryOptions } from '../../../sql/backend.ts';
 import { cast, expression } from '../../../sql/template.ts';
-import { TupleReader } from './tuple-reader.ts';
+import { readDataRows } from './tuple-reader.ts';
 
 const BATCH_VALUES = 1 << 17;
-/** A DataRow's type, length and field count. */
-const HEADER_BYTES = 7;
 
 /** Qualified, since a client's search path may put its own types first. */
 export function sqlType(type: ValueType): string {
@@ -35,10 +33,8 @@ export async function* hostRows(
   types: readonly ValueType[],
   options?: QueryOptions,
 ): AsyncGenerator<Rows> {
-  for await (const { bytes, rows } of backend.stream(sql, Math.ceil(BATCH_VALUES / types.length), options)) {
-    const reader = new TupleReader(types, rows, bytes);
-    for (let offset = 0; offset < bytes.length; ) offset = reader.read(offset + HEADER_BYTES);
-    yield reader.rows();
+  for await (const batch of backend.stream(sql, Math.ceil(BATCH_VALUES / types.length), options)) {
+    yield readDataRows(types, batch);
   }
 }
 

@@ -1,7 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { CELL_BYTES, type Cells, cellTypeOf, type ValueType } from '../../../codecs/cell-type.ts';
 import { DatabaseError } from '../../../codecs/database-error.ts';
+import type { RowBatch } from '../../../engine/row-request.ts';
 import { newValues, type Rows } from '../../../engine/write/rows.ts';
+
+/** The message's type, length and field count. */
+const DATA_ROW_HEADER_BYTES = 7;
 
 /** Fills columns from tuples in PostgreSQL's binary form, which DataRow messages and binary COPY share. */
 export class TupleReader {
@@ -52,6 +56,13 @@ export class TupleReader {
   rows(): Rows {
     return { count: this.count, columns: this.columns };
   }
+}
+
+/** From whole DataRow messages with binary values. */
+export function readDataRows(types: readonly ValueType[], { bytes, rows }: RowBatch): Rows {
+  const reader = new TupleReader(types, rows, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  for (let offset = 0; offset < bytes.length; ) offset = reader.read(offset + DATA_ROW_HEADER_BYTES);
+  return reader.rows();
 }
 
 export function utf8Text(bytes: Buffer): string {

@@ -145,5 +145,8 @@ test('a sparse array costs by its cells', async () => {
   await server.query(`DROP TABLE t; CREATE TABLE t USING mdarray WITH (dimensions = 'a,b,c') AS
     SELECT g * 7919 % 5003 AS a, g * 104729 % 5009 AS b, g AS c, 1 AS v FROM generate_series(1, 5000) g`);
   expect(await server.value(SUM)).toBe(5000);
+  await server.query(`ALTER TABLE t SET (keep = '0'); INSERT INTO t VALUES (-1, -1, -1, 1); UPDATE t SET v = v + 1`);
+  await server.query('VACUUM FULL t');
+  expect(await server.rows('SELECT sum(v)::int, sum(c)::int, min(a) FROM t')).toEqual([[10_002, 2500 * 5001 - 1, -1]]);
   expect(Number(await server.value('SELECT stored_bytes FROM mda.arrays'))).toBeLessThan(5000 * 250);
 });
