@@ -2,16 +2,25 @@
 import { Keys } from './window/keys';
 import { Masks } from './window/masks';
 
-/** Sets the bit of each cell whose count is at least `least`. Counts lie `bytes` apart. */
+class Counts {
+  /** Two counts, which are int4 or float8. */
+  @inline static pair(counts: usize, bytes: i32, cell: i32): v128 {
+    return bytes === 4
+      ? f64x2.convert_low_i32x4_s(v128.load64_zero(counts + (cell << 2)))
+      : v128.load(counts + (cell << 3));
+  }
+}
+
+/** Sets the bit of each cell whose count is at least `least`. Counts are int4, or float8 that lie `bytes` apart. */
 export function enoughCells(counts: usize, bytes: i32, least: f64, cells: i32, out: usize): void {
-  const floor = f64x2.splat(least);
+  const floor = i32x4.splat(i32(min(least, i32.MAX_VALUE)));
   for (let cell = 0; cell < cells; cell += 8) {
     let bits = 0;
     const at = counts + cell * bytes;
-    if (bytes === 8) {
-      const low = i32x4.shuffle(f64x2.ge(v128.load(at), floor), f64x2.ge(v128.load(at, 16), floor), 0, 2, 4, 6);
-      const high = i32x4.shuffle(f64x2.ge(v128.load(at, 32), floor), f64x2.ge(v128.load(at, 48), floor), 0, 2, 4, 6);
-      bits = i16x8.bitmask(i16x8.narrow_i32x4_s(low, high));
+    if (bytes === 4) {
+      bits = i16x8.bitmask(
+        i16x8.narrow_i32x4_s(i32x4.ge_s(v128.load(at), floor), i32x4.ge_s(v128.load(at, 16), floor)),
+      );
     } else {
       for (let i = 0; i < 8; i++) bits |= i32(load<f64>(at + i * bytes) >= least) << i;
     }
@@ -46,18 +55,22 @@ export function valuesOfKeys(type: i32, keys: usize, flip: i32, cells: i32, out:
   }
 }
 
-export function wholeCounts(counts: usize, cells: i32, out: usize): void {
+export function wholeCounts(counts: usize, bytes: i32, cells: i32, out: usize): void {
   // Adding 2^52 leaves a whole number in the low bits.
   const shift = f64x2.splat(4503599627370496.0);
-  for (let i = 0; i < cells << 3; i += 16)
-    v128.store(out + i, v128.xor(f64x2.add(v128.load(counts + i), shift), shift));
+  for (let cell = 0; cell < cells; cell += 2) {
+    v128.store(out + (cell << 3), v128.xor(f64x2.add(Counts.pair(counts, bytes, cell), shift), shift));
+  }
 }
 
-export function averages(sums: usize, counts: usize, cells: i32, out: usize): void {
+export function averages(sums: usize, counts: usize, bytes: i32, cells: i32, out: usize): void {
   // An average of negative zeros is zero, as in PostgreSQL.
   const zero = f64x2.splat(0);
-  for (let i = 0; i < cells << 3; i += 16) {
-    v128.store(out + i, f64x2.div(f64x2.add(v128.load(sums + i), zero), v128.load(counts + i)));
+  for (let cell = 0; cell < cells; cell += 4) {
+    const from = sums + (cell << 3);
+    const to = out + (cell << 3);
+    v128.store(to, f64x2.div(f64x2.add(v128.load(from), zero), Counts.pair(counts, bytes, cell)));
+    v128.store(to, f64x2.div(f64x2.add(v128.load(from, 16), zero), Counts.pair(counts, bytes, cell + 2)), 16);
   }
 }
 

@@ -36,10 +36,11 @@ class Four {
   }
 }
 
-function liftCounts(word: u64, out: usize): void {
+function liftCounts(word: u64, out: usize, bytes: i32): void {
   for (let i = 0; i < 64; i += 4) {
     const lanes = v128.load(LANES + ((usize(word >> i) & 15) << 4));
-    Four.storeAsFloat8<i32>(out + (i << 3), i32x4.shr_u(lanes, 31));
+    if (bytes === 4) v128.store(out + (i << 2), i32x4.shr_u(lanes, 31));
+    else Four.storeAsFloat8<i32>(out + (i << 3), i32x4.shr_u(lanes, 31));
   }
 }
 
@@ -92,7 +93,7 @@ function liftAs<T>(measure: i32, values: usize, valid: usize, exists: usize, cel
     const word = Masks.word(valid, cell) & Masks.word(exists, cell);
     const from = values + (cell << alignof<T>());
     const to = out + cell * bytes;
-    if (measure === Measure.Count) liftCounts(word, to);
+    if (measure === Measure.Count) liftCounts(word, to, bytes);
     else if (measure === Measure.Sum && (isFloat<T>() || sizeof<T>() < 8)) liftSums<T>(word, from, to);
     else if (measure === Measure.Max) liftKeys<T>(word, from, to, 0);
     else if (measure === Measure.Min) liftKeys<T>(word, from, to, -1);

@@ -4,7 +4,7 @@
 // window, the pivot, so each is a suffix that ends at the pivot merged with a prefix that starts after it. That is
 // three merges a cell at any width.
 //
-// The type parameter names the merge: f64 and i64 add, i32 and u64 take the signed maximum, and u8 pools the
+// The type parameter names the merge: f64, i64 and u32 add, i32 and u64 take the signed maximum, and u8 pools the
 // (count, mean, squared deviations) triples of a variance.
 
 const MOMENT_BYTES = 24;
@@ -12,23 +12,30 @@ const MOMENT_BYTES = 24;
 class Merge {
   @inline static identity<T>(): v128 {
     if (isFloat<T>()) return f64x2.splat(-0.0);
-    if (sizeof<T>() === 4) return i32x4.splat(i32.MIN_VALUE);
+    if (sizeof<T>() === 4) return i32x4.splat(isSigned<T>() ? i32.MIN_VALUE : 0);
     return i64x2.splat(sizeof<T>() === 8 && !isSigned<T>() ? i64.MIN_VALUE : 0);
   }
 
   @inline static lanes<T>(a: v128, b: v128): v128 {
     if (isFloat<T>()) return f64x2.add(a, b);
-    if (sizeof<T>() === 4) return i32x4.max_s(a, b);
+    if (sizeof<T>() === 4) return isSigned<T>() ? i32x4.max_s(a, b) : i32x4.add(a, b);
     return isSigned<T>() ? i64x2.add(a, b) : v128.bitselect(a, b, i64x2.gt_s(a, b));
   }
 
-  @inline static loadOne<T>(at: usize): v128 {
-    return sizeof<T>() === 4 ? v128.load32_zero(at) : v128.load64_zero(at);
+  /** Two states that lie `gap` apart, in the first two lanes. */
+  @inline static loadPair<T>(at: usize, gap: i32): v128 {
+    if (sizeof<T>() === 4) return v128.load32_lane(at + gap, v128.load32_zero(at), 1);
+    return v128.load64_lane(at + gap, v128.load64_zero(at), 1);
   }
 
-  @inline static storeOne<T>(at: usize, value: v128): void {
-    if (sizeof<T>() === 4) store<f32>(at, f32x4.extract_lane(value, 0));
-    else store<f64>(at, f64x2.extract_lane(value, 0));
+  @inline static storePair<T>(at: usize, gap: i32, pair: v128): void {
+    if (sizeof<T>() === 4) {
+      v128.store32_lane(at, pair, 0);
+      v128.store32_lane(at + gap, pair, 1);
+    } else {
+      v128.store64_lane(at, pair, 0);
+      v128.store64_lane(at + gap, pair, 1);
+    }
   }
 
   /** Chan's update, which keeps a constant series at exactly zero and is not upset by a large mean. */
@@ -53,12 +60,18 @@ class Merge {
     if (sizeof<T>() === 1) {
       for (; i < bytes; i += MOMENT_BYTES) Merge.moments(out + i, a + i, b + i);
     } else {
-      for (; i + 32 <= bytes; i += 32) {
-        v128.store(out + i, Merge.lanes<T>(v128.load(a + i), v128.load(b + i)));
-        v128.store(out + i, Merge.lanes<T>(v128.load(a + i, 16), v128.load(b + i, 16)), 16);
+      for (; i + 64 <= bytes; i += 64) {
+        const to = out + i;
+        const left = a + i;
+        const right = b + i;
+        v128.store(to, Merge.lanes<T>(v128.load(left), v128.load(right)));
+        v128.store(to, Merge.lanes<T>(v128.load(left, 16), v128.load(right, 16)), 16);
+        v128.store(to, Merge.lanes<T>(v128.load(left, 32), v128.load(right, 32)), 32);
+        v128.store(to, Merge.lanes<T>(v128.load(left, 48), v128.load(right, 48)), 48);
       }
+      for (; i + 16 <= bytes; i += 16) v128.store(out + i, Merge.lanes<T>(v128.load(a + i), v128.load(b + i)));
       for (; i < bytes; i += sizeof<T>()) {
-        Merge.storeOne<T>(out + i, Merge.lanes<T>(Merge.loadOne<T>(a + i), Merge.loadOne<T>(b + i)));
+        Merge.storePair<T>(out + i, 0, Merge.lanes<T>(Merge.loadPair<T>(a + i, 0), Merge.loadPair<T>(b + i, 0)));
       }
     }
   }
@@ -95,21 +108,34 @@ function slideRows<T>(
   }
 }
 
-/** The same where a position is one state, which then stays in a register. */
-function slideCells<T>(input: usize, out: usize, length: i32, first: i32, pivot: i32, count: i32): void {
+/** The same where a position is one state. Two lines, a gap apart, go side by side in one register. */
+function slideCells<T>(
+  input: usize,
+  inputGap: i32,
+  out: usize,
+  outGap: i32,
+  length: i32,
+  first: i32,
+  pivot: i32,
+  count: i32,
+): void {
   const bytes = i32(sizeof<T>());
   let state = Merge.identity<T>();
-  for (let i = min(pivot, length - 1); i >= max(first + count, 0); i--) {
-    state = Merge.lanes<T>(Merge.loadOne<T>(input + i * bytes), state);
+  for (let i = min(pivot, length - 1), end = max(first + count, 0); i >= end; i--) {
+    state = Merge.lanes<T>(Merge.loadPair<T>(input + i * bytes, inputGap), state);
   }
   for (let t = count - 1; t >= 0; t--) {
-    if (u32(first + t) < u32(length)) state = Merge.lanes<T>(Merge.loadOne<T>(input + (first + t) * bytes), state);
-    Merge.storeOne<T>(out + t * bytes, state);
+    if (u32(first + t) < u32(length)) {
+      state = Merge.lanes<T>(Merge.loadPair<T>(input + (first + t) * bytes, inputGap), state);
+    }
+    Merge.storePair<T>(out + t * bytes, outGap, state);
   }
   state = Merge.identity<T>();
   for (let t = 1; t < count; t++) {
-    if (u32(pivot + t) < u32(length)) state = Merge.lanes<T>(state, Merge.loadOne<T>(input + (pivot + t) * bytes));
-    Merge.storeOne<T>(out + t * bytes, Merge.lanes<T>(Merge.loadOne<T>(out + t * bytes), state));
+    if (u32(pivot + t) < u32(length)) {
+      state = Merge.lanes<T>(state, Merge.loadPair<T>(input + (pivot + t) * bytes, inputGap));
+    }
+    Merge.storePair<T>(out + t * bytes, outGap, Merge.lanes<T>(Merge.loadPair<T>(out + t * bytes, outGap), state));
   }
 }
 
@@ -125,13 +151,15 @@ function slideAs<T>(
   scratch: usize,
 ): void {
   for (let i = 0; i < bytes; i += 16) v128.store(scratch + i, Merge.identity<T>());
-  for (let line = 0; line < lines; line++) {
+  const single = bytes === i32(sizeof<T>());
+  for (let line = 0; line < lines; line += single ? 2 : 1) {
     const source = input + line * length * bytes;
+    const twin = line + 1 < lines ? bytes : 0;
     for (let done = 0; done < outputs; done += width) {
       const target = out + (line * outputs + done) * bytes;
       const first = done + from;
       const count = min(width, outputs - done);
-      if (bytes === i32(sizeof<T>())) slideCells<T>(source, target, length, first, first + width - 1, count);
+      if (single) slideCells<T>(source, twin * length, target, twin * outputs, length, first, first + width - 1, count);
       else slideRows<T>(source, target, length, first, first + width - 1, count, bytes, scratch);
     }
   }
@@ -157,7 +185,20 @@ export function slide(
   else if (merge === 1) slideAs<i64>(input, out, lines, length, outputs, bytes, from, width, scratch);
   else if (merge === 2) slideAs<i32>(input, out, lines, length, outputs, bytes, from, width, scratch);
   else if (merge === 3) slideAs<u64>(input, out, lines, length, outputs, bytes, from, width, scratch);
+  else if (merge === 4) slideAs<u32>(input, out, lines, length, outputs, bytes, from, width, scratch);
   else slideAs<u8>(input, out, lines, length, outputs, bytes, from, width, scratch);
+}
+
+/** Turns the first `inner` int4 counts into `length` rows of them, each multiplied by its factor. */
+export function spreadCounts(counts: usize, inner: i32, factors: usize, length: i32): void {
+  const bytes = inner << 2;
+  for (let row = length - 1; row >= 0; row--) {
+    const factor = load<i32>(factors + (row << 2));
+    const out = counts + row * bytes;
+    let i = 0;
+    for (; i + 16 <= bytes; i += 16) v128.store(out + i, i32x4.mul(v128.load(counts + i), i32x4.splat(factor)));
+    for (; i < bytes; i += 4) store<i32>(out + i, load<i32>(counts + i) * factor);
+  }
 }
 
 /** Copies `lines` runs of `bytes`, which lie a stride apart on each side. */

@@ -1,6 +1,7 @@
 import { CELL_BYTES, type CellType } from '../../codecs/cell-type.ts';
 import { allocate } from '../../codecs/kernel-memory.ts';
-import { ALL, type Tile } from '../tile.ts';
+import { ALL, allocateCells, type Tile } from '../tile.ts';
+import { filledMask, simplifyMask } from '../tiles/masks.ts';
 import { liftKernel, TYPE_CODES } from './window-kernels.ts';
 
 /** In the order of the kernel's `Measure`. */
@@ -17,15 +18,30 @@ export interface Measure {
   readonly merge: number;
 }
 
-export function measureOf(kind: Measure['kind'], column: number | null, type: CellType): Measure {
+/** `volume` is the most cells that a window has. */
+export function measureOf(kind: Measure['kind'], column: number | null, type: CellType, volume = Infinity): Measure {
   const narrow = CELL_BYTES[type] < 8;
   if (kind === 'max' || kind === 'min') return { kind, column, type, bytes: narrow ? 4 : 8, merge: narrow ? 2 : 3 };
-  if (kind === 'moments') return { kind, column, type, bytes: 24, merge: 4 };
+  if (kind === 'moments') return { kind, column, type, bytes: 24, merge: 5 };
+  if (kind === 'count' && volume < 2 ** 31 - 1) return { kind, column, type, bytes: 4, merge: 4 };
   return { kind, column, type, bytes: 8, merge: kind === 'integerSum' ? 1 : 0 };
 }
 
 export function allocateStates(measure: Measure, cells: number): number {
   return allocate(Math.ceil(cells / 64) * 64 * measure.bytes);
+}
+
+/** A tile without cells, from which all these measures can be lifted. */
+export function emptyTile(measures: readonly Measure[], cells: number): Tile {
+  const anything = { type: 'float8', values: allocateCells('float8', cells), valid: ALL } as const;
+  const columns = Math.max(...measures.map(({ column }) => column ?? 0)) + 1;
+  return { exists: filledMask(cells, false), columns: new Array(columns).fill(anything) };
+}
+
+/** Whether the measure is an int4 count to which every cell of the tile adds 1. */
+export function countsAll({ kind, column, bytes }: Measure, tile: Tile, cells: number): boolean {
+  const masks = column === null ? [tile.exists] : [tile.exists, tile.columns[column].valid];
+  return kind === 'count' && bytes === 4 && masks.every((mask) => simplifyMask(mask, cells) === ALL);
 }
 
 /** Writes the state of each cell alone. */

@@ -16,16 +16,16 @@ export interface Recipe {
 
 type MeasureOfCall = (kind: Measure['kind']) => Measure;
 
-function enough(counts: number, least: number, cells: number, bytes = 8): Mask {
+function enough(counts: number, { bytes }: Measure, least: number, cells: number): Mask {
   const mask = allocateMask(cells);
   finishKernel().enoughCells(counts, bytes, least, cells, mask);
   return mask;
 }
 
-function averages(sums: number, counts: number, least: number, cells: number): Vector {
+function averages(sums: number, counts: number, count: Measure, least: number, cells: number): Vector {
   const values = allocateCells('float8', cells);
-  finishKernel().averages(sums, counts, cells, values);
-  return { type: 'float8', values, valid: enough(counts, least, cells) };
+  finishKernel().averages(sums, counts, count.bytes, cells, values);
+  return { type: 'float8', values, valid: enough(counts, count, least, cells) };
 }
 
 function countRecipe(measure: MeasureOfCall): Recipe {
@@ -33,7 +33,7 @@ function countRecipe(measure: MeasureOfCall): Recipe {
     measures: [measure('count')],
     finish([counts], cells) {
       const values = allocateCells('int8', cells);
-      finishKernel().wholeCounts(counts, cells, values);
+      finishKernel().wholeCounts(counts, measure('count').bytes, cells, values);
       return { type: 'int8', values, valid: ALL };
     },
   };
@@ -47,7 +47,7 @@ function extremeRecipe(name: 'min' | 'max', type: CellType, measure: MeasureOfCa
     finish([keys, counts], cells) {
       const values = allocateCells(type, cells);
       finishKernel().valuesOfKeys(TYPE_CODES[type], keys, name === 'min' ? -1 : 0, cells, values);
-      if (counted) return { type, values, valid: enough(counts, least, cells) };
+      if (counted) return { type, values, valid: enough(counts, measure('count'), least, cells) };
       const valid = allocateMask(cells);
       finishKernel().anyKey(keys, measure(name).bytes, cells, valid);
       return { type, values, valid };
@@ -60,10 +60,10 @@ function wideIntegerRecipe(name: 'sum' | 'avg', measure: MeasureOfCall, least: n
   return {
     measures: [measure('integerSum'), measure('sum'), measure('count')],
     finish([wrapped, rounded, counts], cells, exists) {
-      const valid = enough(counts, least, cells);
+      const valid = enough(counts, measure('count'), least, cells);
       const sums = allocateCells('float8', cells);
       const overflowed = finishKernel().settleSums(wrapped, rounded, valid, exists, cells, sums);
-      if (name === 'avg') return averages(sums, counts, least, cells);
+      if (name === 'avg') return averages(sums, counts, measure('count'), least, cells);
       if (overflowed) throw new DatabaseError('22003', 'bigint out of range', { hint: 'Cast the values to float8.' });
       return { type: 'int8', values: wrapped, valid };
     },
@@ -76,8 +76,8 @@ function sumRecipe(name: 'sum' | 'avg', type: CellType, measure: MeasureOfCall, 
     measures: [measure(exact ? 'integerSum' : 'sum'), measure('count')],
     finish: ([sums, counts], cells) =>
       name === 'avg'
-        ? averages(sums, counts, least, cells)
-        : { type: exact ? 'int8' : 'float8', values: sums, valid: enough(counts, least, cells) },
+        ? averages(sums, counts, measure('count'), least, cells)
+        : { type: exact ? 'int8' : 'float8', values: sums, valid: enough(counts, measure('count'), least, cells) },
     mayOverflow: type === 'float8',
   };
 }
@@ -89,7 +89,7 @@ function varianceRecipe(name: string, type: CellType, measure: MeasureOfCall, le
     finish([moments], cells) {
       const values = allocateCells('float8', cells);
       finishKernel().variances(moments, lost, Number(name.startsWith('stddev')), cells, values);
-      return { type: 'float8', values, valid: enough(moments, Math.max(least, lost + 1), cells, 24) };
+      return { type: 'float8', values, valid: enough(moments, measure('moments'), Math.max(least, lost + 1), cells) };
     },
     mayOverflow: type === 'float8',
   };
@@ -97,7 +97,7 @@ function varianceRecipe(name: string, type: CellType, measure: MeasureOfCall, le
 
 /** `type` is the column's, and `volume` the most cells that a window has. */
 export function recipeOf({ name, column }: WindowCall, type: CellType, minCount: number, volume: number): Recipe {
-  const measure: MeasureOfCall = (kind) => measureOf(kind, column, type);
+  const measure: MeasureOfCall = (kind) => measureOf(kind, column, type, volume);
   const least = Math.max(1, minCount);
   if (name === 'count') return countRecipe(measure);
   if (name === 'min' || name === 'max') return extremeRecipe(name, type, measure, least);

@@ -5,7 +5,7 @@ import { kernelModule } from '../../codecs/kernel-memory.ts';
 type Kernels<Name extends string> = Record<Name, (...numbers: number[]) => number>;
 
 export const liftKernel = kernelModule<Kernels<'lift'>>('window-lift');
-export const slideKernel = kernelModule<Kernels<'slide' | 'copyRuns'>>('window-slide');
+export const slideKernel = kernelModule<Kernels<'slide' | 'spreadCounts' | 'copyRuns'>>('window-slide');
 export const packKernel = kernelModule<Kernels<'assignSlots' | 'scatter' | 'gather'>>('window-pack');
 export const finishKernel =
   kernelModule<

@@ -1,10 +1,9 @@
 import type { Box } from '../../codecs/column.ts';
 import { allocate, mark, release } from '../../codecs/kernel-memory.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
-import type { Tile } from '../tile.ts';
-import { filledMask } from '../tiles/masks.ts';
 import { cellsOf, withRange } from '../tiling/box.ts';
-import { allocateStates, lift, type Measure } from './measure.ts';
+import { writeFullCounts } from './full-counts.ts';
+import { allocateStates, countsAll, emptyTile, lift, type Measure } from './measure.ts';
 import { around, lengthOf, type Pass, type Span, spansOf } from './pass.ts';
 import { TotalCache } from './total-cache.ts';
 import { slideKernel } from './window-kernels.ts';
@@ -14,10 +13,16 @@ export type Source = Pick<Operator, 'shape' | 'read'>;
 /** For each measure, the address of a box's states. */
 type States = readonly number[];
 
+/**
+ * For each measure, whether its states were left unwritten because it counts every cell. That is allowed only on the
+ * way through passes of one part each, where the counts can be worked out at the end.
+ */
+type Unwritten = readonly boolean[];
+
 /** So many positions along an axis, and how to write their states. */
 interface Part {
   readonly length: number;
-  write(out: States): Promise<void>;
+  write(out: States, lazy: boolean): Promise<Unwritten>;
 }
 
 /** A long span is totalled in pieces of about this many cells. */
@@ -55,7 +60,8 @@ export class WindowStates {
 
   async read(box: Box): Promise<States> {
     const out = this.allocate(cellsOf(box.size));
-    await this.write(box, this.passes.length, out);
+    const unwritten = await this.write(box, this.passes.length, out, true);
+    for (const [i, states] of out.entries()) if (unwritten[i]) writeFullCounts(box, this.passes, states);
     return out;
   }
 
@@ -63,19 +69,18 @@ export class WindowStates {
     return this.measures.map((measure) => allocateStates(measure, cells));
   }
 
-  private async write(box: Box, level: number, out: States): Promise<void> {
+  private async write(box: Box, level: number, out: States, lazy: boolean): Promise<Unwritten> {
+    if (level > 0) return this.writePass(box, level - 1, out, lazy);
     const marked = mark();
-    if (level === 0) {
-      const cells = cellsOf(box.size);
-      const tile = (await this.source.read(box)) ?? this.emptyTile(cells);
-      for (const [i, measure] of this.measures.entries()) lift(measure, tile, cells, out[i]);
-    } else {
-      await this.writePass(box, level - 1, out);
-    }
+    const cells = cellsOf(box.size);
+    const tile = (await this.source.read(box)) ?? emptyTile(this.measures, cells);
+    const unwritten = this.measures.map((measure) => lazy && countsAll(measure, tile, cells));
+    for (const [i, measure] of this.measures.entries()) if (!unwritten[i]) lift(measure, tile, cells, out[i]);
     release(marked);
+    return unwritten;
   }
 
-  private async writePass(box: Box, level: number, out: States): Promise<void> {
+  private writePass(box: Box, level: number, out: States, lazy: boolean): Promise<Unwritten> {
     const pass = this.passes[level];
     const [start, count] = [box.start[pass.axis], box.size[pass.axis]];
     const [first, end] = [start + pass.from, start + count + pass.to];
@@ -85,7 +90,7 @@ export class WindowStates {
     const core = spansOf(pass, coreStart, coreEnd);
     if (lengthOf(core) <= 2 * count) {
       const from = pass.periodic ? 0 : Math.min(first, 0);
-      return this.slide(box, level, plain(spansOf(pass, first, end)), from, pass.to - pass.from + 1, out);
+      return this.slide(box, level, plain(spansOf(pass, first, end)), from, pass.to - pass.from + 1, out, lazy);
     }
     const head = spansOf(pass, first, coreStart);
     const totals = core.map((span) => this.totalPart(box, level, span));
@@ -95,7 +100,7 @@ export class WindowStates {
 
   private plainPart(box: Box, level: number, { start, end }: Span): Part {
     const part = withRange(box, this.passes[level].axis, start, end - start);
-    return { length: end - start, write: (out) => this.write(part, level, out) };
+    return { length: end - start, write: (out, lazy) => this.write(part, level, out, lazy) };
   }
 
   /**
@@ -109,8 +114,8 @@ export class WindowStates {
     const length = end - start;
     const shared = floorToPowerOfTwo(length) === length && start % length === 0;
     const key = `${level} ${section.start} ${section.size} ${start} ${end}`;
-    const write = async (out: States): Promise<void> => {
-      if (shared && this.totals.restore(key, out)) return;
+    const write = async (out: States): Promise<Unwritten> => {
+      if (shared && this.totals.restore(key, out)) return [];
       this.context.checkCancelled();
       const step = floorToPowerOfTwo(start ^ (end - 1));
       const cut = Math.floor((end - 1) / step) * step;
@@ -121,12 +126,21 @@ export class WindowStates {
       await this.slide(section, level, parts, 0, length, out);
       const sizes = this.measures.map((measure) => cells * measure.bytes);
       if (shared) this.totals.keep(key, out, sizes);
+      return [];
     };
     return { length: 1, write };
   }
 
   /** Lays the parts end to end. Position j of the box then merges `width` of their positions, from `j + from`. */
-  private async slide(box: Box, level: number, parts: Part[], from: number, width: number, out: States): Promise<void> {
+  private async slide(
+    box: Box,
+    level: number,
+    parts: Part[],
+    from: number,
+    width: number,
+    out: States,
+    lazy = false,
+  ): Promise<Unwritten> {
     const { axis } = this.passes[level];
     const { outer, inner } = around(box, axis);
     const count = box.size[axis];
@@ -134,14 +148,16 @@ export class WindowStates {
     const marked = mark();
     const joined = this.allocate(outer * length * inner);
     let position = 0;
+    let unwritten: Unwritten = [];
     for (const part of parts) {
-      if (parts.length === 1) await part.write(joined);
+      if (parts.length === 1) unwritten = await part.write(joined, lazy);
       else await this.insert(part, joined, position, outer, length, inner);
       position += part.length;
     }
     // Offsets beyond these reach nothing more, and might not fit the kernel's integers.
     const [first, last] = [from, from + width - 1].map((offset) => Math.max(-count, Math.min(length, offset)));
     for (const [i, { merge, bytes }] of this.measures.entries()) {
+      if (unwritten[i]) continue;
       const scratch = allocate(2 * inner * bytes + 32);
       slideKernel().slide(
         merge,
@@ -157,6 +173,7 @@ export class WindowStates {
       );
     }
     release(marked);
+    return unwritten;
   }
 
   private async insert(
@@ -169,20 +186,11 @@ export class WindowStates {
   ): Promise<void> {
     const marked = mark();
     const states = this.allocate(outer * part.length * inner);
-    await part.write(states);
+    await part.write(states, false);
     for (const [i, { bytes }] of this.measures.entries()) {
       const run = part.length * inner * bytes;
       slideKernel().copyRuns(states[i], run, joined[i] + at * inner * bytes, length * inner * bytes, outer, run);
     }
     release(marked);
-  }
-
-  private emptyTile(cells: number): Tile {
-    const exists = filledMask(cells, false);
-    const anything = { type: 'float8', values: allocate(cells * 8 + 512), valid: exists } as const;
-    return {
-      exists,
-      columns: new Array(Math.max(0, ...this.measures.map(({ column }) => column ?? 0)) + 1).fill(anything),
-    };
   }
 }

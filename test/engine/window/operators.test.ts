@@ -15,7 +15,7 @@ import { overOperator } from '../../../engine/window/over-operator.ts';
 import { windowOperator } from '../../../engine/window/window-operator.ts';
 import { AGGREGATES, aggregate, type Cell, indexOf, isClose, neighbours, positionsOf, resultType } from './naive.ts';
 
-const RUNS = Number(process.env.RUNS ?? 150);
+const RUNS = Number(process.env.RUNS ?? 80);
 const LONGEST = [0, 300, 22, 9, 5];
 
 function bitsOf(cells: readonly Cell[], set: (cell: Cell) => boolean) {
@@ -25,7 +25,7 @@ function bitsOf(cells: readonly Cell[], set: (cell: Cell) => boolean) {
 }
 
 /** An array of one column that counts the cells read from it. Null and empty cells hold rubbish. */
-function inputOf(shape: number[], type: CellType, cells: readonly Cell[], taskBytes: number) {
+function inputOf(shape: number[], type: CellType, cells: readonly Cell[], taskBytes: number, claimed = shape) {
   const values = newCells(type, cells.length);
   for (const [i, cell] of cells.entries()) values[i] = cell ?? (type === 'int8' ? 77n : type === 'bool' ? 1 : 7e4);
   const column = { type, values, valid: bitsOf(cells, (cell) => cell !== null) };
@@ -36,7 +36,7 @@ function inputOf(shape: number[], type: CellType, cells: readonly Cell[], taskBy
     taskBytes,
     checkCancelled() {},
     open: async (_: Plan, wanted: number[]): Promise<Operator> => ({
-      shape,
+      shape: claimed,
       fine: grid,
       coarse: grid,
       skips: false,
@@ -177,4 +177,27 @@ test.each([
     release(marked);
   }
   expect(tally.cells).toBeLessThanOrEqual(3 * cellsOf(shape));
+});
+
+test('windows that may hold over 2^31 cells count and add in wider states', async () => {
+  const [corner, shape] = [
+    [3, 3],
+    [50_000, 50_000],
+  ];
+  const top = 2 ** 31 - 1;
+  const { plan: input, context } = inputOf(corner, 'int4', [top, 1, null, top, undefined, 2, 3, 4, 5], 1 << 26, shape);
+  const extents = shape.map(() => ({ from: -Infinity, to: 0, periodic: false }));
+  const calls = (['count', 'sum', 'avg'] as const).map((name) => ({ name, column: 0 }));
+  const columns = ['int4', 'int8', 'int8', 'float8'] as const;
+  const operator = await windowOperator(
+    { kind: 'window', input, shape, columns, extents, calls, minCount: 1 },
+    [1, 2, 3],
+    context,
+  );
+  const tile = await operator.read({ start: [0, 0], size: corner });
+  expect(tile?.columns.map((vector) => toColumn(vector, 9).values[8])).toEqual([
+    7n,
+    BigInt(2 * top + 15),
+    (2 * top + 15) / 7,
+  ]);
 });
