@@ -3,6 +3,7 @@ import { conjunctsOf } from '../../sql/template.ts';
 import { as, fingerprint } from '../../sql/tree.ts';
 import { axesOf, columnExpression, type Grid, labelsOf, variableOf } from '../grid.ts';
 import { evaluate } from '../labels/evaluate.ts';
+import { HostFailure } from '../labels/host-vectors.ts';
 import type { Planning } from '../planning.ts';
 import { attempt, Unsupported } from '../unsupported.ts';
 import { coerce } from './coerce.ts';
@@ -55,6 +56,8 @@ async function compileAnew(planning: Planning, grid: Grid, term: Node): Promise<
   const [first, second] = axes.length > 1 || isPlain(grid, term) ? [byEngine, byHost] : [byHost, byEngine];
   const compiled = await attempt(first);
   if (!(compiled instanceof Unsupported) && !compiled.inexact) return compiled;
+  // PostgreSQL folds a constant before the first row, so its error is the host's to raise.
+  if (axes.length === 0 && compiled instanceof HostFailure) throw compiled;
   const other = await attempt(second);
   if (other instanceof Unsupported) throw compiled instanceof Unsupported && first === byHost ? compiled : other;
   return other;
