@@ -4,7 +4,9 @@ import { deflateSync } from 'node:zlib';
 import { Blosc } from 'numcodecs';
 import { openDataset } from '../formats/open-dataset.ts';
 import { STORED } from '../formats/stored-type.ts';
+import { quoteLiteral } from '../sql/quote.ts';
 import { cellsOf } from '../storage/choose-shapes.ts';
+import type { Connection } from './connection.ts';
 
 export interface RealGrid {
   readonly file: string;
@@ -48,4 +50,15 @@ export async function peerSizes({
   } finally {
     dataset.close();
   }
+}
+
+/** Stores the grid's variable alone as a new array, and gives the variable's column. */
+export async function importGrid(sql: Connection, grid: RealGrid, name: string, compression: string): Promise<string> {
+  const source = `read_array(${quoteLiteral(grid.path)}, variable => ${quoteLiteral(grid.variable)})`;
+  await sql.send(`CREATE TABLE ${name} USING mdarray WITH (compression = '${compression}') AS SELECT * FROM ${source}`);
+  return (await sql.rows(`SELECT attribute FROM mda.attributes WHERE name = '${name}'`)).at(-1)?.[0] as string;
+}
+
+export function storedBytes(sql: Connection, name: string): Promise<number> {
+  return sql.number(`SELECT stored_bytes FROM mda.arrays WHERE name = '${name}'`);
 }
