@@ -69,7 +69,11 @@ const boolArray: MaskEncoding<Uint8Array> = {
     for (let cell = 0; cell < SCALED; cell++) scaled[cell] = mask[(cell * 3) >> 1];
     return scaled;
   },
-  clip: (mask) => mask.slice().fill(0, 0, QUARTER).fill(0, 3 * QUARTER),
+  clip: (mask) =>
+    mask
+      .slice()
+      .fill(0, 0, QUARTER)
+      .fill(0, 3 * QUARTER),
   mosaic: (a, b) => Buffer.concat([a, b]),
 };
 
@@ -155,10 +159,15 @@ const compressed: MaskEncoding<Nulls> = {
   unary: (nulls) => nulls.clone(),
   binary: (a, b) => RoaringBitmap32.or(a, b),
   aggregate: (nulls, values) => boolArray.aggregate(compressed.export(nulls, CELLS), values),
-  subset: (nulls) => RoaringBitmap32.addOffset(RoaringBitmap32.and(nulls, RoaringBitmap32.fromRange(QUARTER, 3 * QUARTER)), -QUARTER),
+  subset: (nulls) =>
+    RoaringBitmap32.addOffset(RoaringBitmap32.and(nulls, RoaringBitmap32.fromRange(QUARTER, 3 * QUARTER)), -QUARTER),
   extend: () => RoaringBitmap32.fromRange(0, CELLS),
   scale: (nulls) => nullsOf(boolArray.scale(compressed.export(nulls, CELLS))),
-  clip: (nulls) => nulls.clone().addRange(0, QUARTER).addRange(3 * QUARTER, CELLS),
+  clip: (nulls) =>
+    nulls
+      .clone()
+      .addRange(0, QUARTER)
+      .addRange(3 * QUARTER, CELLS),
   mosaic: (a, b) => RoaringBitmap32.or(a, RoaringBitmap32.addOffset(b, CELLS)),
 };
 

@@ -13,7 +13,7 @@ export const TYPE_CODES: Readonly<Record<CellType, number>> = {
 
 export const cellKernels = kernelModule<{
   countBits(mask: number, bytes: number): number;
-  listBits(mask: number, bytes: number, members: number): number;
+  listBits(mask: number, bytes: number, inverted: boolean, members: number): number;
   gather(bytes: number, cells: number, mask: number, length: number, dense: number): void;
   spread(bytes: number, dense: number, count: number, mask: number, length: number, cells: number): void;
   summarise(type: number, values: number, count: number, out: number): void;

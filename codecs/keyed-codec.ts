@@ -33,7 +33,7 @@ function writeMisses(writer: ByteWriter, { type, frames, values }: Source, misse
     const list = new ByteWriter();
     withScratch(() => {
       const places = new Int32Array(heap, allocate(count * 4), count);
-      if (valid !== 0) cellKernels().listBits(valid, bitsetBytes(cells), places.byteOffset);
+      if (valid !== 0) cellKernels().listBits(valid, bitsetBytes(cells), false, places.byteOffset);
       for (; next < misses.length && misses[next] < first + count; next++) {
         const cell = valid === 0 ? misses[next] - first : places[misses[next] - first];
         const value = values + misses[next] * bytes;

@@ -1,4 +1,4 @@
-import { bitsetBytes, setBit } from './bitset.ts';
+import { bitsetBytes } from './bitset.ts';
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
 import { cellKernels } from './cell-kernels.ts';
@@ -7,19 +7,28 @@ import { fromRoaring, toRoaring } from './roaring.ts';
 import { squeeze, unsqueeze } from './squeeze.ts';
 
 const BITSET = 0;
-const ROARING = 1;
+const ROARING_OF_SET = 1;
+const ROARING_OF_CLEAR = 2;
 /** A Roaring set this much smaller than the bitset wins without the cost of deflating the bitset. */
 const CLEAR_WIN = 1 / 12;
 
+/** The Roaring set of whichever bits are fewer, the set ones or the clear ones. `bits` has whole 8-byte words. */
+function roaringOf(bits: Uint8Array): { kind: number; bytes: Uint8Array } {
+  return withScratch(() => {
+    const address = stage(bits);
+    const inverted = cellKernels().countBits(address, bits.length) > bits.length * 4;
+    const members = allocate(bits.length * 16);
+    const count = cellKernels().listBits(address, bits.length, inverted, members);
+    const bytes = squeeze(toRoaring(new Uint32Array(heap, members, count)));
+    return { kind: inverted ? ROARING_OF_CLEAR : ROARING_OF_SET, bytes };
+  });
+}
+
 /** The smaller of the bitset and its Roaring set, either of them deflated where that helps. */
 export function encodeMask(bits: Uint8Array): Uint8Array {
-  const roaring = withScratch(() => {
-    const members = allocate(bits.length * 32);
-    const count = cellKernels().listBits(stage(bits), bits.length, members);
-    return squeeze(toRoaring(new Uint32Array(heap, members, count)));
-  });
-  const bitset = roaring.length < bits.length * CLEAR_WIN ? null : squeeze(bits);
-  const [kind, bytes] = bitset && bitset.length <= roaring.length ? [BITSET, bitset] : [ROARING, roaring];
+  const roaring = roaringOf(bits);
+  const bitset = roaring.bytes.length < bits.length * CLEAR_WIN ? null : squeeze(bits);
+  const { kind, bytes } = bitset && bitset.length <= roaring.bytes.length ? { kind: BITSET, bytes: bitset } : roaring;
   return new ByteWriter().count(bits.length).count(kind).raw(bytes).finish();
 }
 
@@ -29,9 +38,9 @@ export function decodeMask(encoded: Uint8Array): Uint8Array {
   const kind = reader.count();
   const bytes = unsqueeze(reader.rest());
   if (kind === BITSET) return new Uint8Array(bytes);
-  const bits = new Uint8Array(length);
+  const bits = new Uint8Array(length).fill(kind === ROARING_OF_SET ? 0 : 255);
   const members = fromRoaring(bytes);
-  for (let at = 0; at < members.length; at++) setBit(bits, members[at], true);
+  for (let at = 0; at < members.length; at++) bits[members[at] >>> 3] ^= 1 << (members[at] & 7);
   return bits;
 }
 

@@ -47,7 +47,8 @@ async function onRealGrids(bench: Bench): Promise<string[]> {
 async function onCube(bench: Bench): Promise<string> {
   const { server } = await bench.imported();
   const ours = await storedBytes(server.sql, bench.cube.name);
-  if ((await bench.python()) === null) return `The cube takes ${megabytes(ours)}. netCDF4 is not installed, to compare it with.`;
+  if ((await bench.python()) === null)
+    return `The cube takes ${megabytes(ours)}. netCDF4 is not installed, to compare it with.`;
   const theirs = statSync(await bench.netcdfFile(bench.cube)).size;
   return `The cube takes ${megabytes(ours)} under \`auto\`, and ${megabytes(theirs)} as NetCDF-4 with shuffle and deflate 4. That is ${figure((100 * ours) / theirs)}%, against a target of 50%: ${verdict(ours <= theirs / 2)}.`;
 }
@@ -55,5 +56,6 @@ async function onCube(bench: Bench): Promise<string> {
 export const section: Section = {
   title: 'Stored size',
   order: 100,
-  run: async (bench) => [...(await onRealGrids(bench)), ...(bench.wants('cube') ? [await onCube(bench)] : [])].join('\n\n'),
+  run: async (bench) =>
+    [...(await onRealGrids(bench)), ...(bench.wants('cube') ? [await onCube(bench)] : [])].join('\n\n'),
 };

@@ -57,10 +57,15 @@ export const section: Section = {
   title: 'Null masks',
   order: 130,
   async run() {
-    const cases = [true, false].flatMap((clustered) => PERCENTS.map((percent) => withScratch(() => measure(percent, clustered))));
+    const cases = [true, false].flatMap((clustered) =>
+      PERCENTS.map((percent) => withScratch(() => measure(percent, clustered))),
+    );
     return [
       "The twelve operations of Mišev, Rodionych and Baumann on a mask of a million cells, in microseconds. The contiguous bitset is Orthant's. It is serialized as Orthant stores it, as the smaller of itself and Roaring, deflated, which costs time that the others do not spend. In memory a byte a cell takes 1,000 kB, either bit form 125 kB, and Roaring about its stored size. With 25% of nulls in runs, the paper found the contiguous bitset well balanced, and Roaring best at copying and serializing, at 9 to 10 kB.",
-      table(['Nulls', 'Encoding', 'Stored kB', ...cases[0].names], cases.flatMap(({ rows }) => rows)),
+      table(
+        ['Nulls', 'Encoding', 'Stored kB', ...cases[0].names],
+        cases.flatMap(({ rows }) => rows),
+      ),
     ].join('\n\n');
   },
 };

@@ -28,9 +28,14 @@ function writeUniform(path: string, rows: number): void {
 }
 
 /** The range starts off any bin's edge, so both its ends need decoding. */
-async function compare(sql: Connection, { select, rest = '' }: (typeof QUERIES)[number], percent: number): Promise<number[]> {
+async function compare(
+  sql: Connection,
+  { select, rest = '' }: (typeof QUERIES)[number],
+  percent: number,
+): Promise<number[]> {
   const low = 1 + (100 - percent) * 0.4137;
-  const query = (name: string): string => `SELECT ${select} FROM ${name} WHERE value BETWEEN ${low} AND ${low + percent} ${rest}`;
+  const query = (name: string): string =>
+    `SELECT ${select} FROM ${name} WHERE value BETWEEN ${low} AND ${low + percent} ${rest}`;
   const [plain, indexed] = [await sql.time(query('plain')), await sql.time(query('indexed'))];
   checkAnswer(query('indexed'), answerOf(indexed.answer), answerOf(plain.answer));
   return [plain.warm, indexed.warm];
@@ -44,7 +49,9 @@ export const section: Section = {
     const path = await bench.cached(`uniform_${rows}_${COLUMNS}.npy`, (target) => writeUniform(target, rows));
     const { sql } = await bench.startServer();
     for (const name of ['plain', 'indexed']) {
-      await sql.send(`CREATE TABLE ${name} USING mdarray WITH (compression = 'plain') AS SELECT * FROM read_array(${quoteLiteral(path)})`);
+      await sql.send(
+        `CREATE TABLE ${name} USING mdarray WITH (compression = 'plain') AS SELECT * FROM read_array(${quoteLiteral(path)})`,
+      );
     }
     await sql.send('CREATE INDEX ON indexed (value)');
     const bins = await sql.number("SELECT bins FROM mda.attributes WHERE name = 'indexed'");

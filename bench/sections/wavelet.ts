@@ -38,7 +38,9 @@ async function treeShare({ path }: RealGrid, folder: string): Promise<number> {
   let bytes = 0;
   for (let y = 0; y * layout.chunkShape[0] < layout.shape[0]; y++) {
     for (let x = 0; x * layout.chunkShape[1] < layout.shape[1]; x++) {
-      const { record } = encodeChunk(store, layout, [y, x], null, [{ kind: 'put', place: { kind: 'box', box, mask: null }, columns: [column] }]);
+      const { record } = encodeChunk(store, layout, [y, x], null, [
+        { kind: 'put', place: { kind: 'box', box, mask: null }, columns: [column] },
+      ]);
       bytes += record?.columns[0]?.head.length ?? 0;
       await draft.putChunk([y, x], record);
     }
@@ -62,13 +64,18 @@ async function timeEach(sql: Connection, query: (name: string) => string): Promi
 }
 
 async function conditions(sql: Connection, { shape }: RealGrid, percent: number): Promise<[string, string][]> {
-  const [ys, xs] = [await sql.rows('SELECT DISTINCT y FROM plain ORDER BY y'), await sql.rows('SELECT DISTINCT x FROM plain ORDER BY x')];
+  const [ys, xs] = [
+    await sql.rows('SELECT DISTINCT y FROM plain ORDER BY y'),
+    await sql.rows('SELECT DISTINCT x FROM plain ORDER BY x'),
+  ];
   const box = [ys, xs].map((labels, axis) => {
     const length = Math.round(shape[axis] * Math.sqrt(percent / 100));
     const first = Math.round((shape[axis] - length) * 0.4);
     return `${'yx'[axis]} BETWEEN ${labels[first][0]} AND ${labels[first + length - 1][0]}`;
   });
-  const above = await sql.number(`SELECT percentile_disc(${1 - percent / 100}) WITHIN GROUP (ORDER BY band_1) FROM plain`);
+  const above = await sql.number(
+    `SELECT percentile_disc(${1 - percent / 100}) WITHIN GROUP (ORDER BY band_1) FROM plain`,
+  );
   return [
     ['Range', box.join(' AND ')],
     ['Value', `band_1 > ${above}`],
@@ -92,7 +99,13 @@ export const section: Section = {
       for (const [kind, condition] of await conditions(sql, grid, percent)) {
         const timings = await timeEach(sql, (name) => `SELECT sum(band_1) FROM ${name} WHERE ${condition}`);
         const ratio = timings[1] / timings[0];
-        rows.push([kind, `${percent}%`, ...timings.map(figure), times(ratio), percent <= 10 ? verdict(ratio <= NOISE) : '–']);
+        rows.push([
+          kind,
+          `${percent}%`,
+          ...timings.map(figure),
+          times(ratio),
+          percent <= 10 ? verdict(ratio <= NOISE) : '–',
+        ]);
       }
     }
     const overview = await timeEach(sql, (name) => `SELECT avg(band_1) FROM overview(${name}, size => 128)`);
@@ -101,7 +114,10 @@ export const section: Section = {
       `\`sum\` over part of \`${FILE}\`, a ${grid.shape.join(' × ')} int16 elevation grid from SRTM, in milliseconds. Up to 10%, \`wavelet\` should be no slower than \`plain\`; within 5% counts as that.`,
       table(
         ['Query', 'Selected', ...COMPRESSIONS.map((name) => `\`${name}\``), '`wavelet` over `plain`', 'Result'],
-        [...rows.sort((a, b) => a[0].localeCompare(b[0])), ['`overview`', '100%', ...overview.map(figure), times(overview[1] / overview[0]), '–']],
+        [
+          ...rows.sort((a, b) => a[0].localeCompare(b[0])),
+          ['`overview`', '100%', ...overview.map(figure), times(overview[1] / overview[0]), '–'],
+        ],
       ),
       table(
         ['What', 'Orthant', 'Kim, Lee and Chung', 'Result'],

@@ -8,12 +8,11 @@ export function countBits(mask: usize, bytes: i32): i32 {
   return <i32>count;
 }
 
-/** Writes the numbers of the set bits. */
-export function listBits(mask: usize, bytes: i32, members: usize): i32 {
+/** Writes the numbers of the set bits, or of the clear ones. */
+export function listBits(mask: usize, bytes: i32, inverted: bool, members: usize): i32 {
   let count = 0;
   for (let at = 0; at < bytes; at += 8) {
-    let word = load<u64>(mask + at);
-    if (bytes - at < 8) word &= ((<u64>1) << (<u64>(bytes - at) * 8)) - 1;
+    let word = inverted ? ~load<u64>(mask + at) : load<u64>(mask + at);
     for (; word !== 0; word &= word - 1) Cell.set<i32>(members, count++, at * 8 + <i32>ctz(word));
   }
   return count;

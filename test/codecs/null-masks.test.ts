@@ -27,7 +27,12 @@ test('export and import', async () => {
 
 test.each([
   ['unary', 'a', 'abs(v)', VALUES.map((value) => value && Math.abs(value))],
-  ['binary', 'a JOIN shift(a, x = 1) AS s USING (x)', 'a.v * 0 + s.v', [null, null, null, NaN, null, null, -32768, VALUES[6]]],
+  [
+    'binary',
+    'a JOIN shift(a, x = 1) AS s USING (x)',
+    'a.v * 0 + s.v',
+    [null, null, null, NaN, null, null, -32768, VALUES[6]],
+  ],
   ['aggregate', 'regrid(a, count(v), x = 2)', 'count_v::int', [1, 2, 1, 2]],
   ['subset', 'subset(a, x BETWEEN 1 AND 5)', 'v', VALUES.slice(1, 6)],
   ['extend', 'extend(a, x BETWEEN -1 AND 8)', 'v', [null, ...VALUES, null]],
@@ -38,8 +43,11 @@ test.each([
 });
 
 test('clip', async () => {
-  await server.query("CREATE TABLE c USING mdarray WITH (dimensions = 'y,x') AS SELECT y, x, v FROM a, generate_series(0, 1) y");
-  const clipped = "clip(c, 'POLYGON((-0.5 -0.5, 7.5 -0.5, 7.5 0.5, 3.5 0.5, 3.5 1.5, -0.5 1.5, -0.5 -0.5))', x => x, y => y)";
+  await server.query(
+    "CREATE TABLE c USING mdarray WITH (dimensions = 'y,x') AS SELECT y, x, v FROM a, generate_series(0, 1) y",
+  );
+  const clipped =
+    "clip(c, 'POLYGON((-0.5 -0.5, 7.5 -0.5, 7.5 0.5, 3.5 0.5, 3.5 1.5, -0.5 1.5, -0.5 -0.5))', x => x, y => y)";
   expect(await valuesOf(`${clipped} WHERE y = 0`)).toEqual(VALUES);
   expect(await valuesOf(`${clipped} WHERE y = 1`)).toEqual([...VALUES.slice(0, 4), null, null, null, null]);
 });
