@@ -31,7 +31,8 @@ export interface RowRequest {
  * as PostgreSQL prints it with ISO dates, the UTC zone and shortest floats.
  */
 export type RowEncoding =
-  | { readonly kind: 'dataRow'; readonly binary: readonly boolean[] }
+  /** A column whose `bits` is set goes as the integer that has its cell's bits. */
+  | { readonly kind: 'dataRow'; readonly binary: readonly boolean[]; readonly bits?: readonly boolean[] }
   | { readonly kind: 'copyBinary' }
   /** The default options of each format. */
   | { readonly kind: 'copyText' | 'copyCsv' };

@@ -17,14 +17,17 @@ const FEW_CELLS = 256;
 const FIRST_CELLS = 16_384;
 
 /** Labels stay out of the plan, so that each is printed once for a tile and not once for a row. */
-function splitColumns({ plan: input, columns }: RowRequest): { plan: Plan; columns: PrintedColumn[] } {
+function splitColumns(
+  { plan: input, columns }: RowRequest,
+  bits: readonly boolean[] = [],
+): { plan: Plan; columns: PrintedColumn[] } {
   const expressions: Expression[] = [];
-  const printed = columns.map(({ expression, type, dictionary }): PrintedColumn => {
+  const printed = columns.map(({ expression, type, dictionary }, index): PrintedColumn => {
     const source =
       expression.kind === 'lookup' && expression.axes.length === 1 && expression.values.valid === null
         ? { axis: expression.axes[0], labels: expression.values.values }
         : expressions.push(expression) - 1;
-    return { type, dictionary, source };
+    return { type: bits[index] ? (type === 'float4' ? 'int4' : 'int8') : type, dictionary, source };
   });
   const types = expressions.map((expression) => expression.type);
   return { plan: { kind: 'project', input, expressions, shape: input.shape, columns: types }, columns: printed };
@@ -111,7 +114,7 @@ export async function* streamRows(
   run: Run,
 ): AsyncGenerator<RowBatch> {
   if (request.limit === 0) return;
-  const { plan, columns } = splitColumns(request);
+  const { plan, columns } = splitColumns(request, encoding.kind === 'dataRow' ? encoding.bits : []);
   const prepared = await executor.prepare(plan, run);
   let job: Job<RowTask, RowOutput> | undefined;
   try {
