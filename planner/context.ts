@@ -1,10 +1,19 @@
+import type { ValueType } from '../codecs/cell-type.ts';
 import type { Backend } from '../sql/backend.ts';
 import type { RowSource } from './action.ts';
 import type { Services } from './services.ts';
 
+export interface FragmentColumn {
+  /** Unquoted. */
+  readonly name: string;
+  /** As SQL. */
+  readonly type: string;
+  /** The engine's type for the column. Where that is `type` too, its cells can travel as bits. */
+  readonly held?: ValueType;
+}
+
 export interface Fragment {
-  /** Each column's name, unquoted, and its type as SQL. */
-  readonly columns: readonly { readonly name: string; readonly type: string }[];
+  readonly columns: readonly FragmentColumn[];
   readonly estimatedRows: number;
   readonly rows: RowSource;
 }

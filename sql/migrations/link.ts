@@ -48,6 +48,13 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       SELECT n FROM batch;
     END;
 
+    -- Unary plus gives back its argument, and so these read an integer's bits as another type of its width.
+    CREATE FUNCTION mda_link.bits_as_float4(integer) RETURNS real AS 'int4up' LANGUAGE internal IMMUTABLE STRICT;
+    CREATE FUNCTION mda_link.bits_as_float8(bigint) RETURNS float8 AS 'int8up' LANGUAGE internal IMMUTABLE STRICT;
+    CREATE FUNCTION mda_link.bits_as_timestamp(bigint) RETURNS timestamp AS 'int8up' LANGUAGE internal IMMUTABLE STRICT;
+    CREATE FUNCTION mda_link.bits_as_timestamptz(bigint) RETURNS timestamptz
+      AS 'int8up' LANGUAGE internal IMMUTABLE STRICT;
+
     CREATE EXTENSION IF NOT EXISTS postgres_fdw SCHEMA mda_private;
     CREATE SERVER mda_engine FOREIGN DATA WRAPPER postgres_fdw OPTIONS (
       host '', port '1', dbname 'children', sslmode 'prefer', gssencmode 'disable', application_name '%p',

@@ -63,6 +63,20 @@ test('lookups are prepared again after DISCARD ALL and DEALLOCATE ALL', async ()
   }
 });
 
+test('beside a busy writer, a statement sees an array and a table at the same commit', async () => {
+  await server.query(`CREATE TABLE counted (k int PRIMARY KEY, n int) USING mdarray; CREATE TABLE mirror (n int);
+    INSERT INTO counted VALUES (0, 0); INSERT INTO mirror VALUES (0)`);
+  const writer = await server.connect();
+  let writing = true;
+  const writes = (async () => {
+    for (let n = 0; n < 60; n++) await writer.query('UPDATE counted SET n = n + 1; UPDATE mirror SET n = n + 1');
+  })().finally(() => {
+    writing = false;
+  });
+  while (writing) expect(await server.value('SELECT counted.n - mirror.n FROM counted, mirror')).toBe(0);
+  await writes;
+});
+
 describe('SQL that the planner never sees', () => {
   test('reads the rows of an array', async () => {
     expect(await server.rows('SELECT total(), total(99)')).toEqual([[TOTAL, 994950]]);

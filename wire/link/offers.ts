@@ -4,10 +4,10 @@ import { coordinatesFragment } from '../../planner/commands/coordinates.ts';
 import type { Fragment } from '../../planner/context.ts';
 import type { Services } from '../../planner/services.ts';
 import type { Backend } from '../../sql/backend.ts';
-import { quoteIdentifier } from '../../sql/quote.ts';
 import type { Channel } from '../channel.ts';
 import type { Report } from '../protocol/report.ts';
 import { Pull } from './pull.ts';
+import { pullingSql } from './pulling-sql.ts';
 
 /** The fragments that one session's backend may pull, by ticket, and the link that it pulls them over. */
 export class Offers {
@@ -82,17 +82,6 @@ export class Offers {
     this.withdrawAll();
     this.link?.close();
   }
-}
-
-/** See `sql/migrations/link.ts` for the two functions. */
-function pullingSql({ columns, estimatedRows }: Fragment, ticket: string): string {
-  const estimate = Math.min(Math.max(1, Math.round(estimatedRows) || 1), Number.MAX_SAFE_INTEGER);
-  const outputs = columns.map(({ name }, index) => `r.c${index} AS ${quoteIdentifier(name)}`);
-  const inputs = columns.length > 0 ? columns.map(({ type }, index) => `c${index} ${type}`) : ['c pg_catalog.bool'];
-  return (
-    `SELECT ${outputs.join(', ')} FROM (SELECT mda_link.batches(1, ${estimate}, 1, '${ticket}') AS n) b, ` +
-    `LATERAL mda_link.pull('mda_link', '${ticket}', b.n) AS r(${inputs.join(', ')})`
-  );
 }
 
 /** How an engine's error travelled through the host is of no use to the client. */

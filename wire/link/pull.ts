@@ -3,6 +3,7 @@ import type { RowBatch } from '../../engine/row-request.ts';
 import type { Fragment } from '../../planner/context.ts';
 import { FrameWriter } from '../protocol/frame-writer.ts';
 import { splitBatch } from '../row-batches.ts';
+import { carrierOf } from './pulling-sql.ts';
 
 /** The host converts a whole batch before it uses a row, so batches start small for LIMIT's sake, and then double. */
 const FIRST_ROWS = 1024;
@@ -67,8 +68,9 @@ export class Pull {
   private start(): void {
     this.stop();
     this.controller = new AbortController();
-    const binary = this.fragment.columns.map(() => false);
-    this.source = this.fragment.rows({ kind: 'dataRow', binary }, this.controller.signal)[Symbol.asyncIterator]();
+    const { columns, rows } = this.fragment;
+    const [binary, bits] = [columns.map(() => false), columns.map((column) => carrierOf(column) !== undefined)];
+    this.source = rows({ kind: 'dataRow', binary, bits }, this.controller.signal)[Symbol.asyncIterator]();
     this.nextNumber = 1;
   }
 }

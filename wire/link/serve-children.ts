@@ -16,7 +16,7 @@ import { childSource } from './child-source.ts';
  */
 const OPTIONS = '-c role=pg_read_all_data -c lock_timeout=5s -c statement_timeout=0';
 
-const DECLARE = /^DECLARE (c\d+) CURSOR FOR\s+SELECT ([\w, ]+) FROM mda\."(\d+)"(.*)$/s;
+const DECLARE = /^DECLARE (c\d+) CURSOR FOR\s+SELECT ([c\d, ]+|NULL) FROM mda\."(\d+)"(.*)$/s;
 const AS_SENT = /^(SET \w+ = [\w']+|FETCH \d+ FROM c\d+|DEALLOCATE ALL)$/;
 
 /**
@@ -93,7 +93,7 @@ class Translator {
 }
 
 function refuse(): never {
-  throw new DatabaseError('0A000', 'an array can only be read here', {
+  throw new DatabaseError('0A000', 'an array can only be read here, and its rows cannot be locked', {
     hint: 'Send the statement from the client, where Orthant plans it.',
   });
 }
