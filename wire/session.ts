@@ -83,6 +83,8 @@ export class Session {
     else if (type === 'E' && this.offers.any) this.sendError(readReport(frames, this.host.encoding));
     else if (type === 'E') this.sendErrorFrame(frames);
     else if (type === 'N' || type === 'G') this.sendNow(frames);
+    // The host learns that nobody reads its rows as it would from a client of its own.
+    else if (this.client.ended && (type === 'D' || type === 'd')) this.host.channel.socket.destroy();
     else if (type !== 'n' || !this.splitting) this.client.write(frames);
   };
 

@@ -15,6 +15,8 @@ export class StatementRun {
   readonly context: Context;
   readonly backend: PrivateQueries;
   private readonly controller = new AbortController();
+  /** Whether `client_min_messages` lets notices through. It is read at the first one. */
+  private wantsNotices: Promise<boolean> | null = null;
   private readonly tickets: string[] = [];
 
   constructor(
@@ -28,10 +30,7 @@ export class StatementRun {
       backend: this.backend,
       signal,
       inTransactionBlock: session.inTransaction || session.batchOpen,
-      notice(message, hint) {
-        const report = reportOf(new DatabaseError('00000', message, { hint }), 'NOTICE');
-        session.sendNow(writeReport('N', report, session.host.encoding));
-      },
+      notice: (message, hint) => this.notice(message, hint),
       offer: async (fragment) => {
         const { ticket, sql } = await session.offers.add(fragment);
         this.tickets.push(ticket);
@@ -65,6 +64,7 @@ export class StatementRun {
       clearTimeout(timer);
       timer = null;
       session.running = null;
+      if (this.wantsNotices) await this.wantsNotices;
     }
   }
 
@@ -77,14 +77,21 @@ export class StatementRun {
     for (const ticket of this.tickets.splice(0)) this.session.offers.withdraw(ticket);
   }
 
+  private notice(message: string, hint: string | undefined): void {
+    const { session } = this;
+    const report = reportOf(new DatabaseError('00000', message, { hint }), 'NOTICE');
+    this.wantsNotices ??= this.setting('client_min_messages').then((level) => level !== 'warning' && level !== 'error');
+    void this.wantsNotices.then((wanted) => wanted && session.sendNow(writeReport('N', report, session.host.encoding)));
+  }
+
   private async statementTimeout(): Promise<number> {
-    try {
-      const { rows } = await this.backend.query('SHOW statement_timeout');
-      const [, count, unit] = /^(\d+)(\w*)$/.exec(rows[0][0] ?? '') ?? [];
-      return Number(count) * MILLISECONDS[unit] || 0;
-    } catch {
-      // The transaction has failed, and the statement will come upon that by itself.
-      return 0;
-    }
+    const [, count, unit] = /^(\d+)(\w*)$/.exec(await this.setting('statement_timeout')) ?? [];
+    return Number(count) * MILLISECONDS[unit] || 0;
+  }
+
+  /** Empty once the transaction has failed, which the statement will come upon by itself. */
+  private async setting(name: string): Promise<string> {
+    const result = await this.backend.query(`SHOW ${name}`).catch(() => null);
+    return result?.rows[0][0] ?? '';
   }
 }

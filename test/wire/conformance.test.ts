@@ -81,3 +81,10 @@ describe('an array replies as a table does', () => {
     expect(await replies('array', steps)).toEqual(await replies('table', steps));
   });
 });
+
+test("Orthant's own notices obey client_min_messages", async () => {
+  const create =
+    "CREATE TABLE noted USING mdarray WITH (dimensions = 'k') AS SELECT 1 AS k, 1.5 AS v; DROP TABLE noted";
+  expect((await replies('array', [create]))[0]).toMatch(/^N NOTICE/);
+  expect((await replies('array', [create], { client_min_messages: 'warning' }))[0]).toBe('C SELECT 1');
+});

@@ -59,6 +59,10 @@ describe('logging in', () => {
 });
 
 describe('limits', () => {
+  beforeAll(() =>
+    server.query('CREATE TABLE tiny (k int PRIMARY KEY, v int) USING mdarray; INSERT INTO tiny VALUES (1, 2)'),
+  );
+
   test('before the login, a message has a few kilobytes', async () => {
     const { port, user, database } = server.endpoint;
     expect((await answerTo(port, header('', 20_000)))[0]).toMatch(/^E FATAL 54000 .* limit of 10000 bytes/);
@@ -86,7 +90,7 @@ describe('limits', () => {
     ['subqueries', `${'SELECT * FROM ('.repeat(3000)}SELECT 1 FROM pg_class${') q'.repeat(3000)}`],
   ])('deeply nested %s are refused, and the parser goes on', async (_, sql) => {
     expect(['54001', '42601']).toContain((await server.error(sql)).code);
-    expect(await server.value('SELECT count(*) FROM (SELECT 1) q')).toBe('1');
+    expect(await server.value('SELECT count(*) FROM filter(tiny, v > 1)')).toBe('1');
   });
 });
 
