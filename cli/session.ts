@@ -17,7 +17,7 @@ export interface Session {
   readonly control: ControlClient;
   /** Lets this session's SQL use these paths and what is below them, whatever `--files` says. */
   allowFiles(paths: readonly string[]): Promise<void>;
-  /** Shows the progress of the statements that `work` runs. */
+  /** Shows the progress of the statements that `work` runs. From then on, a notice is shown only once. */
   withProgress<T>(label: string, work: () => Promise<T>): Promise<T>;
 }
 
@@ -70,11 +70,14 @@ async function runSession<T>(
   // The server is on this machine, and its certificate names the address that others use.
   const client = new pg.Client({ ...login, ssl: tls && { rejectUnauthorized: false }, application_name: 'orthant' });
   let progress: ReturnType<typeof startProgress> | null = null;
+  let said: Set<string> | null = null;
   client.on('error', () => {});
   client.on('notice', ({ severity = 'NOTICE', message = '', detail, hint }) => {
     const counts = /^progress: (\d+)\/(\d+)$/.exec(message);
     if (counts) progress?.(Number(counts[1]), Number(counts[2]));
-    else say([`${severity.toLowerCase()}: ${message}`, detail, hint].filter(Boolean).join('\n  '));
+    else if (!said?.has(message))
+      say([`${severity.toLowerCase()}: ${message}`, detail, hint].filter(Boolean).join('\n  '));
+    said?.add(message);
   });
   await client.connect();
   const stop = (): void => cancelAndHangUp(client);
@@ -90,6 +93,7 @@ async function runSession<T>(
       },
       async withProgress(label, work) {
         await client.query('SET mda.progress = on');
+        said ??= new Set();
         progress = startProgress(printable(label));
         return work().finally(() => {
           progress = null;

@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { expandGlob } from '../../formats/expand-glob.ts';
 import type { FileArrayRef } from '../../formats/file-array.ts';
 import { listFileArrays } from '../../formats/list-file-arrays.ts';
+import { openFileArray } from '../../formats/open-file-array.ts';
 import { quoteIdentifier, quoteLiteral } from '../../sql/quote.ts';
 import type { Session } from '../session.ts';
 import type { Source } from './source.ts';
@@ -20,6 +21,16 @@ export async function arraySources(
     const named = Object.entries(chosen).map(
       ([name, value]) => `, ${quoteIdentifier(name)} => ${typeof value === 'string' ? quoteLiteral(value) : value}`,
     );
-    return { suffix, query: `SELECT * FROM read_array(${quoteLiteral(path)}${named.join('')})` };
+    return {
+      suffix,
+      query: `SELECT * FROM read_array(${quoteLiteral(path)}${named.join('')})`,
+      units: () => unitsOf(matches[0], chosen),
+    };
   });
+}
+
+async function unitsOf(path: string, options: FileArrayRef['options']): Promise<Map<string, string | undefined>> {
+  const array = await openFileArray({ paths: [path], options });
+  array.close();
+  return new Map(array.attributes.map(({ name, metadata }) => [name, metadata.units]));
 }

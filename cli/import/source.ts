@@ -6,4 +6,6 @@ export interface Source {
   readonly query: string;
   /** The dimensions' names with commas between, where the query is no array itself. */
   readonly dimensions?: string;
+  /** Each attribute's units, by its name. */
+  units?(): Promise<ReadonlyMap<string, string | undefined>>;
 }

@@ -40,6 +40,7 @@ async function createCluster(folder: string, launcher: Launcher): Promise<void> 
     `COMMENT ON DATABASE ${DATABASE} IS NULL`,
     'REVOKE CONNECT ON DATABASE template1 FROM PUBLIC',
     `ALTER DATABASE ${DATABASE} SET search_path = "$user", public, mda`,
+    `ALTER DATABASE ${DATABASE} SET mda.pushdown = on`,
   ];
   const single = ['--single', '-D', draft, '-c', 'exit_on_error=on', '-c', 'log_min_error_statement=panic'];
   await run(launcher, 'postgres', [...single, 'template1'], `${setUp.join('\n')}\n`);

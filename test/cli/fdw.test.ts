@@ -103,6 +103,7 @@ for (const major of [15, 18]) {
       await outside.query(`COPY written FROM PROGRAM 'echo 0,0,0.5' (FORMAT csv)`);
       await outside.query('BEGIN; INSERT INTO written VALUES (99, 99, 1); ROLLBACK');
       expect((await outside.error('INSERT INTO written VALUES (1, 1, 0)')).code).toBe('23505');
+      await outside.query(`ALTER FOREIGN TABLE written OPTIONS (use_remote_estimate 'false')`);
       await outside.query('UPDATE written SET v = v + 1 WHERE y = 0');
       expect(await server.rows('SELECT count(*), sum(v) FROM written')).toEqual([['2501', 127501.5]]);
       await outside.query('TRUNCATE written');

@@ -29,7 +29,11 @@ describe('orthant import', () => {
     const name = "2024 Sea's-Temp [v2].nc";
     copyFileSync(join(cwd, 'part_0.nc'), join(cwd, name));
     const outcome = await importing(name);
-    expect(outcome).toMatchObject({ code: 0, stdout: '', stderr: '_2024_sea_s_temp__v2_: imported 5,000 cells\n' });
+    expect(outcome).toMatchObject({
+      code: 0,
+      stdout: '',
+      stderr: expect.stringContaining('_2024_sea_s_temp__v2_: imported 5,000 cells\n'),
+    });
     expect(await server.rows('SELECT * FROM _2024_sea_s_temp__v2_ ORDER BY day, x')).toEqual(
       await server.rows('SELECT * FROM source WHERE day <= 10 ORDER BY day, x'),
     );
@@ -57,6 +61,11 @@ describe('orthant import', () => {
     expect(await days()).toEqual([[1, 20, '10000']]);
     expect(await importing('part_2.nc', '--name', 'grown', '--replace')).toMatchObject({ code: 0 });
     expect(await days()).toEqual([[21, 30, '5000']]);
+  });
+
+  it('does not round what it appends', async () => {
+    await server.query('CREATE TABLE whole (day int, x int, a int, b int, PRIMARY KEY (day, x)) USING mdarray');
+    expect(await importing('part_0.nc', '--name', 'whole', '--append')).toMatchObject(failure('"a" would be rounded'));
   });
 
   it('takes one variable, and a compression', async () => {
