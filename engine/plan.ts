@@ -22,6 +22,8 @@ export interface Scan extends Layout {
   readonly kind: 'scan';
   readonly name: string;
   readonly manifest: ManifestRef;
+  /** Makes each cell a box of so many positions, with an approximate sum and a count for each attribute. */
+  readonly synopsis?: readonly number[];
 }
 
 export interface File extends Layout {
@@ -125,8 +127,6 @@ export interface Aggregate extends Layout {
   readonly input: Plan;
   readonly groups: readonly Group[];
   readonly calls: readonly AggregateCall[];
-  /** Lets averages come from a wavelet synopsis. */
-  readonly approximate?: boolean;
 }
 
 /** Typed as in `AggregateCall`. `column` is null for `count(*)`. */

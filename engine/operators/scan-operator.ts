@@ -5,8 +5,10 @@ import { cellsOf } from '../tiling/box.ts';
 import { regularGrid } from '../tiling/grid.ts';
 import { BlockReader } from './block-reader.ts';
 import { Surveyor } from './surveyor.ts';
+import { synopsisOperator } from './synopsis-operator.ts';
 
 export function scanOperator(plan: Scan, wanted: readonly number[], context: ThreadContext): Operator {
+  if (plan.synopsis) return synopsisOperator(plan, plan.synopsis, wanted, context);
   const manifest = readManifest(context.store, plan.manifest);
   const types = wanted.map((column) => plan.columns[column]);
   const surveyor = new Surveyor(manifest, wanted, types);

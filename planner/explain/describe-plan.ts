@@ -25,6 +25,10 @@ function describeScan(planning: Planning, plan: Scan, filtered: readonly Express
   );
   const named = array?.kind === 'array' ? array.columns.filter(({ role }) => role === 'attribute') : [];
   const columns = attributes.map(({ name }, column) => named.find(({ index }) => index === column)?.name ?? name);
+  if (plan.synopsis) {
+    const totals = columns.flatMap((name) => [name, `cells of ${name}`]);
+    return node(`Synopsis Scan on ${plan.name}`, plan, [], totals);
+  }
   const tested = filtered
     .map((condition) =>
       describeExpression(

@@ -1,10 +1,11 @@
-import type { AggregateCall, Group, Plan } from '../../engine/plan.ts';
+import type { Aggregate, AggregateCall, Group } from '../../engine/plan.ts';
 import { as } from '../../sql/tree.ts';
 import { mapLabels, newVariable, regatherer } from '../grid.ts';
 import { product, sequence } from '../labels/vector.ts';
 import { resultType } from '../rules/aggregate-plan.ts';
 import type { ArrayValue } from './array-value.ts';
 import { type ArrayFunction, assignment, type Call } from './call.ts';
+import { fromSynopsis } from './from-synopsis.ts';
 import { isAggregate, type ListedAggregate, listedColumn } from './listed-columns.ts';
 
 /** Aggregates over blocks of `sizes[axis]` positions. */
@@ -29,7 +30,8 @@ export function overBlocks(
     ({ aggregate, operand }): AggregateCall => ({ name: aggregate, operands: operand ? [operand] : [] }),
   );
   const types = calls.map(({ name, operands }) => resultType(name, operands[0]?.type));
-  const plan: Plan = { kind: 'aggregate', input, groups, calls, shape, columns: types, approximate };
+  const exact: Aggregate = { kind: 'aggregate', input, groups, calls, shape, columns: types };
+  const plan = approximate ? fromSynopsis(call.planning.context.store, exact, sizes) : exact;
   const firsts = shape.map((length, axis) => regatherer(sequence(length).map((block) => block * sizes[axis])));
   const variables = mapLabels(grid, (label) => firsts[label.axis](label));
   for (const [name, { kind }] of variables) if (kind === 'cell') variables.delete(name);

@@ -9,7 +9,10 @@ const random = seeded(1);
 const hills = (y, x) => 500 * Math.sin(y / 40) * Math.cos(x / 60);
 
 async function stored(type, valueAt, form = {}) {
-  const column = columnOf(type, [...placesOf(SHAPE)].map((place) => valueAt(...place)));
+  const column = columnOf(
+    type,
+    [...placesOf(SHAPE)].map((place) => valueAt(...place)),
+  );
   const store = memoryStore();
   const manifest = await storeArray(store, SHAPE, column, form);
   const [{ storedBytes, codecs }] = footprintOf(manifest).attributes;
@@ -30,7 +33,11 @@ test("a file's own scale and offset are used", async () => {
   expect((await stored('float8', valueAt, { metadata: { packing } })).bits).toBeLessThan(5);
 });
 
-test.each([['packed', 0.51], ['smallest', 0.51], ['wavelet', 0.65]])('under %s half the cells null leave under %d of the size', async (compression, share) => {
+test.each([
+  ['packed', 0.51],
+  ['smallest', 0.51],
+  ['wavelet', 0.65],
+])('under %s half the cells null leave under %d of the size', async (compression, share) => {
   const noise = () => random.below(1000);
   const full = await stored('int2', noise, { compression });
   const half = await stored('int2', (_, y, x) => ((x + (y & 8) * 8) % 128 < 64 ? noise() : null), { compression });
@@ -40,7 +47,8 @@ test.each([['packed', 0.51], ['smallest', 0.51], ['wavelet', 0.65]])('under %s h
 test('each stage of the wavelet codec, and then the model, saves more', async () => {
   const valueAt = (_, y, x) => Math.round(hills(y, x) + seeded(y * 256 + x).next() * 3);
   const bits = [];
-  for (const compression of ['plain', 'wavelet', 'wavelet_huffman', 'smallest']) bits.push((await stored('int2', valueAt, { compression })).bits);
+  for (const compression of ['plain', 'wavelet', 'wavelet_huffman', 'smallest'])
+    bits.push((await stored('int2', valueAt, { compression })).bits);
   expect(bits).toEqual(bits.toSorted((a, b) => b - a));
   expect(bits[1]).toBeLessThan(6);
 });
@@ -63,7 +71,9 @@ test('a synopsis is close to the true means, and reads no details', async () => 
     const { step, means } = chunk.synopsis(0, block);
     expect(step).toEqual([1, 8, 8]);
     const errors = [...placesOf([size[1] / 8, size[2] / 8])].map(([row, column], at) => {
-      const cells = [...placesOf([8, 8])].map(([y, x]) => valueAt(start[0], start[1] + row * 8 + y, start[2] + column * 8 + x));
+      const cells = [...placesOf([8, 8])].map(([y, x]) =>
+        valueAt(start[0], start[1] + row * 8 + y, start[2] + column * 8 + x),
+      );
       return Math.abs(means[at] - cells.reduce((sum, value) => sum + value) / 64);
     });
     expect(Math.max(...errors)).toBeLessThan(0.1);
@@ -77,7 +87,10 @@ test.each([
   ['long runs', (at) => Math.sin(at / 700) > 0.3, 0.02],
   ['noise', () => random.next() < 0.5, 1.001],
 ])('a mask of %s is small on disk and comes back', (_, has, share) => {
-  const { valid } = columnOf('bool', Array.from({ length: 262144 }, (_, at) => (has(at) ? 1 : null)));
+  const { valid } = columnOf(
+    'bool',
+    Array.from({ length: 262144 }, (_, at) => (has(at) ? 1 : null)),
+  );
   const encoded = encodeMask(valid);
   expect(encoded.length).toBeLessThan(valid.length * share);
   expect(Buffer.from(decodeMask(encoded)).equals(valid)).toBe(true);
