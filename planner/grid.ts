@@ -38,6 +38,8 @@ export interface Representation {
 export interface CellVariable extends Representation {
   readonly kind: 'cell';
   readonly column: number;
+  /** An aggregate that is 0 over no rows, where any other is null. */
+  readonly isCount?: boolean;
   readonly metadata?: Metadata;
 }
 

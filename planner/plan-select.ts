@@ -4,7 +4,7 @@ import { lookUp } from '../sql/catalog/look-up.ts';
 import { print } from '../sql/print.ts';
 import { as } from '../sql/tree.ts';
 import type { Action } from './action.ts';
-import type { Planning } from './planning.ts';
+import type { Planning, Written } from './planning.ts';
 import { describeTree, standInTree } from './prepare/stand-in.ts';
 import { directRows } from './split/direct-rows.ts';
 import type { PlannedFragment } from './split/fragments.ts';
@@ -14,12 +14,6 @@ import { rewrite, tryBind } from './split/rewrite.ts';
 /** A statement is either one fragment, whose rows go straight out, or a statement for the host that pulls some. */
 export type Split = { readonly direct: PlannedFragment } | { readonly direct?: undefined; readonly tree: Node };
 
-/** A statement as the user wrote it, which the host can describe unless it calls array functions. */
-export interface Written {
-  readonly text: string;
-  readonly parameterTypes: readonly number[];
-}
-
 /** The columns of a prepared statement, or the host's error about it. */
 export async function fieldsOf(
   planning: Planning,
@@ -28,7 +22,7 @@ export async function fieldsOf(
 ): Promise<readonly Field[] | undefined> {
   const { backend } = planning.context;
   if (written && !planning.hasCalls)
-    return (await backend.describe(written.text, written.parameterTypes)).fields ?? undefined;
+    return (planning.description ?? (await backend.describe(written.text, written.parameterTypes))).fields ?? undefined;
   return (await describeTree(planning, await standInTree(planning, tree))).fields ?? undefined;
 }
 

@@ -11,8 +11,8 @@ import { planExplain } from './explain/plan-explain.ts';
 import { planCopy } from './plan-copy.ts';
 import { definingQuery, withStandIns } from './plan-definition.ts';
 import { executedBy } from './plan-execute.ts';
-import { fieldsOf, hostAction, planSelect, type Written } from './plan-select.ts';
-import { Planning } from './planning.ts';
+import { fieldsOf, hostAction, planSelect } from './plan-select.ts';
+import { Planning, type Written } from './planning.ts';
 import { inlineParameters, type Parameter } from './prepare/inline-parameters.ts';
 import { prepare } from './prepare/prepare.ts';
 import { looksLikeArrayCall } from './prepare/stray-calls.ts';
@@ -64,7 +64,7 @@ async function planReads(planning: Planning, tree: Node, written?: Written): Pro
   if ('CopyStmt' in tree)
     return tree.CopyStmt.is_from || !written ? null : planCopy(planning, tree.CopyStmt, written.text);
   const query = definingQuery(tree);
-  const prepared = QUERIES.includes(kindOf(tree)) && (await prepare(planning, query ?? tree));
+  const prepared = QUERIES.includes(kindOf(tree)) && (await prepare(planning, query ?? tree, written));
   if (!prepared) return null;
   if (!query || !written) return planSelect(planning, prepared, written);
   await fieldsOf(planning, prepared, written);

@@ -1,5 +1,6 @@
 import type { Node, RangeVar, SelectStmt } from 'libpg-query';
 import type { Run } from '../engine/engine.ts';
+import type { Description } from '../sql/backend.ts';
 import type { Lookup, Relation } from '../sql/catalog/relation.ts';
 import type { Query } from './bind/query.ts';
 import type { Context } from './context.ts';
@@ -7,6 +8,12 @@ import type { BoundCall } from './functions/bind-call.ts';
 import { Functions } from './prepare/functions.ts';
 import { Mentions } from './prepare/mentions.ts';
 import { Fragments } from './split/fragments.ts';
+
+/** A statement as the user wrote it, which the host can describe unless it calls array functions. */
+export interface Written {
+  readonly text: string;
+  readonly parameterTypes: readonly number[];
+}
 
 export function relationKey(schema: string | undefined, name: string | undefined): string {
   return `${schema ?? ''}\0${name}`;
@@ -29,6 +36,8 @@ export class Planning {
   readonly boundCalls = new WeakMap<object, Promise<BoundCall>>();
   /** The check of a path, once a role has been found that may read files. */
   permit?: (path: string) => Promise<string>;
+  /** Of the statement as it was written, if the host has given it already. */
+  description?: Description;
   hasCalls = false;
   /** The statement reads a partitioned table, whose partitions may be shards. */
   readsPartitions = false;

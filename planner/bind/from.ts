@@ -1,6 +1,6 @@
 import type { JoinExpr, Node } from 'libpg-query';
 import { conjunctsOf, expression } from '../../sql/template.ts';
-import { namesOf } from '../../sql/tree.ts';
+import { as, namesOf } from '../../sql/tree.ts';
 import { type NamedTerm, typeOfVariable, variableOf } from '../grid.ts';
 import type { Planning } from '../planning.ts';
 import { readsArrays } from '../prepare/prepare.ts';
@@ -8,6 +8,7 @@ import { joinInner } from '../rules/join-inner.ts';
 import { joinOuter } from '../rules/join-outer.ts';
 import { Unsupported } from '../unsupported.ts';
 import { aliasOf, bindItem } from './from-item.ts';
+import { isCorrelated, joinLateral } from './lateral.ts';
 import type { Rows, SortTerm } from './query.ts';
 import { mapScope, resolve, type Scope, scopeOf } from './scope.ts';
 
@@ -29,7 +30,7 @@ export async function resolveConditions(planning: Planning, scope: Scope, clause
   return terms;
 }
 
-function beside(left: Scope, right: Scope): Scope {
+export function beside(left: Scope, right: Scope): Scope {
   return { columns: [...left.columns, ...right.columns], tables: new Map([...left.tables, ...right.tables]) };
 }
 
@@ -44,8 +45,24 @@ function typeOf(from: From, term: Node): string | undefined {
   return variable && typeOfVariable(variable);
 }
 
+async function isLateral(planning: Planning, item: Node | undefined): Promise<boolean> {
+  const { lateral, subquery } = as(item, 'RangeSubselect') ?? {};
+  return lateral === true && isCorrelated(planning, as(subquery, 'SelectStmt'));
+}
+
 async function bindJoin(planning: Planning, join: JoinExpr): Promise<From> {
-  const [left, right] = [await bindTree(planning, join.larg as Node), await bindTree(planning, join.rarg as Node)];
+  const left = await bindTree(planning, join.larg as Node);
+  const unconditional = join.quals ? as(join.quals, 'A_Const')?.boolval?.boolval : !join.usingClause && !join.isNatural;
+  const keepsAll = join.jointype === 'JOIN_LEFT';
+  if (
+    unconditional &&
+    !join.alias &&
+    (keepsAll || join.jointype === 'JOIN_INNER') &&
+    (await isLateral(planning, join.rarg))
+  ) {
+    return joinLateral(planning, left, join.rarg as Node, keepsAll);
+  }
+  const right = await bindTree(planning, join.rarg as Node);
   const inRight = (name: string): boolean => right.scope.columns.some((column) => column.name === name);
   const using = join.isNatural ? left.scope.columns.map(({ name }) => name).filter(inRight) : namesOf(join.usingClause);
   const conditions = [
@@ -93,6 +110,10 @@ async function bindTree(planning: Planning, item: Node): Promise<From> {
 export async function bindFrom(planning: Planning, items: readonly Node[]): Promise<From> {
   let from = await bindTree(planning, items[0]);
   for (const item of items.slice(1)) {
+    if (await isLateral(planning, item)) {
+      from = await joinLateral(planning, from, item, false);
+      continue;
+    }
     const next = await bindTree(planning, item);
     from = {
       scope: beside(from.scope, next.scope),

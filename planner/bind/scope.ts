@@ -13,6 +13,8 @@ export interface Scope {
   /** As `*` lists them. */
   readonly columns: readonly NamedTerm[];
   readonly tables: ReadonlyMap<string, readonly NamedTerm[]>;
+  /** Of the query around a correlated subquery. */
+  readonly outer?: Scope;
 }
 
 /** A name that is no column in scope: a column of an outer query, a whole row, or a mistake. */
@@ -44,6 +46,11 @@ export function mapScope({ columns, tables }: Scope, change: (term: Node) => Nod
 /** The columns of `*` or `t.*`, or the one that any other reference names. None where it names nothing here. */
 export function columnsOf(scope: Scope, reference: ColumnRef): readonly NamedTerm[] {
   const [name, table] = namesOf(reference.fields).toReversed();
+  const hidden =
+    table === undefined
+      ? isStar(reference) || scope.columns.some((column) => column.name === name)
+      : scope.tables.has(table);
+  if (scope.outer && !hidden) return columnsOf(scope.outer, reference);
   const candidates = table === undefined ? scope.columns : (scope.tables.get(table) ?? []);
   return isStar(reference) ? candidates : candidates.filter((column) => column.name === name);
 }
@@ -85,8 +92,8 @@ export async function resolve(planning: Planning, scope: Scope, node: Node, isCo
     }
     const query = await rewrite(planning, link.subselect as Node);
     const alone = planning.unbound !== undefined || (await standsAlone(planning, query));
-    if (!alone && !isCondition)
-      throw new Unsupported('a subquery in the select list is correlated; a join may do instead');
+    if (!alone && (!isCondition || scope.outer))
+      throw new Unsupported('a subquery is correlated; a join may do instead');
     subqueries.set(link, { query, alone });
   }
   const replace = (inner: Node): Node | undefined => {

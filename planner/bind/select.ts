@@ -10,6 +10,7 @@ import { stackUnion } from '../rules/stack-union.ts';
 import { attempt, Unsupported } from '../unsupported.ts';
 import { resolveClauses } from './clauses.ts';
 import { bindFrom, resolveConditions } from './from.ts';
+import { forEachRow, type Outer, withLateralScalars } from './lateral.ts';
 import type { Query } from './query.ts';
 
 /** In the order in which SQL applies the clauses. Once one fails, the host has those after it too. */
@@ -23,17 +24,23 @@ export function refuseLocking(planning: Planning, select: SelectStmt): void {
   }
 }
 
-async function bindAnew(planning: Planning, select: SelectStmt): Promise<Query> {
+/** `alwaysOneRow` tells of an aggregate without GROUP BY. `outer` is for a correlated subquery. */
+export async function bindBody(
+  planning: Planning,
+  select: SelectStmt,
+  outer?: Outer,
+): Promise<{ query: Query; alwaysOneRow: boolean }> {
   refuseLocking(planning, select);
   if (select.withClause) throw new Unsupported('a CTE is recursive, volatile or a write');
-  if (select.op !== 'SETOP_NONE') return stackUnion(planning, select);
   if (!select.fromClause || !readsArrays(planning, select.fromClause)) throw new Unsupported('it reads no array');
   const from = await bindFrom(planning, select.fromClause);
-  const conditions = [...from.conditions, ...(await resolveConditions(planning, from.scope, select.whereClause))];
-  const clauses = await resolveClauses(planning, from.scope, select);
+  const scope = { ...from.scope, outer: outer?.scope };
+  const conditions = [...from.conditions, ...(await resolveConditions(planning, scope, select.whereClause))];
+  const clauses = await resolveClauses(planning, scope, select);
   const keepsOrder = clauses.sort.length === 0 && !clauses.grouping && !clauses.distinct;
-  const rows = await joinInner(planning, { parts: from.parts, conditions });
+  const rows = await joinInner(planning, { parts: outer ? [...from.parts, outer.rows] : from.parts, conditions });
   let query: Query = { ...clauses, grid: rows.grid, where: rows.where, sort: keepsOrder ? from.sort : clauses.sort };
+  if (outer) query = forEachRow(planning, query, outer);
   for (const rule of RULES) {
     const next = await attempt(() => rule(planning, query));
     if (next instanceof Unsupported) {
@@ -43,7 +50,12 @@ async function bindAnew(planning: Planning, select: SelectStmt): Promise<Query> 
     query = next;
     if (query.grouping) break;
   }
-  return query;
+  return { query, alwaysOneRow: clauses.grouping?.keys.length === 0 };
+}
+
+async function bindAnew(planning: Planning, select: SelectStmt): Promise<Query> {
+  if (select.op !== 'SETOP_NONE' && !select.withClause) return stackUnion(planning, select);
+  return (await bindBody(planning, await withLateralScalars(planning, select))).query;
 }
 
 /** A SELECT of a prepared tree, with as much of it in the engine as can be. */

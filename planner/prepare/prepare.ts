@@ -4,8 +4,9 @@ import { lookUp } from '../../sql/catalog/look-up.ts';
 import type { Relation, ViewRelation } from '../../sql/catalog/relation.ts';
 import { parseStatements } from '../../sql/parse.ts';
 import { as, findAll, namesOf, transform, walk } from '../../sql/tree.ts';
-import { type Planning, relationKey } from '../planning.ts';
+import { type Planning, relationKey, type Written } from '../planning.ts';
 import { rewriteShards } from '../shards/rewrite-shards.ts';
+import { likelyReadsArrays, noteName } from './likely-arrays.ts';
 import { Mentions } from './mentions.ts';
 import { arrayCallOf, normaliseCalls, restoreCalls } from './normalise-calls.ts';
 import { mayRead } from './privileges.ts';
@@ -33,6 +34,7 @@ async function lookUpAll(planning: Planning, tree: Node): Promise<Map<string, Re
   const asked = [...names.values()].map(({ schemaname, relname = '' }) => ({ schema: schemaname, name: relname }));
   const { relations, settings } = await lookUp(planning.context, asked);
   planning.settings = settings;
+  for (const relation of relations) if (relation) noteName(relation.name, relation.kind !== 'other');
   planning.readsPartitions ||= relations.some((relation) => relation?.kind === 'other' && relation.relkind === 'p');
   return new Map([...names.keys()].map((key, index) => [key, relations[index]]));
 }
@@ -62,13 +64,25 @@ async function admitView(planning: Planning, view: ViewRelation): Promise<Relati
   return view;
 }
 
-async function prepareAs(planning: Planning, original: Node, role: number | null): Promise<Node | null> {
+async function prepareAs(
+  planning: Planning,
+  original: Node,
+  role: number | null,
+  written?: Written,
+): Promise<Node | null> {
   const { context, functions } = planning;
   const guess = normaliseCalls(original, functions);
   const guessed = callNames(guess);
   await refuseStrayCalls(planning, guess);
   if (guessed.length === 0 && findAll(guess, 'RangeVar').length === 0) return null;
-  const found = await lookUpAll(planning, guess);
+  // What a statement over arrays will need anyway goes out with the lookup, to save round trips.
+  const ahead = guessed.length === 0 && likelyReadsArrays(guess);
+  const [found, , description] = await Promise.all([
+    lookUpAll(planning, guess),
+    ahead && functions.load(context.backend, guess),
+    ahead && written && context.backend.describe(written.text, written.parameterTypes),
+  ]);
+  if (description) planning.description = description;
   if (guessed.length === 0 && [...found.values()].every((relation) => !relation || relation.kind === 'other'))
     return null;
   await functions.load(context.backend, [original, guess]);
@@ -106,8 +120,8 @@ async function prepareAs(planning: Planning, original: Node, role: number | null
  * Looks up a statement's names and rights, and gives a tree in which every name is settled. Null means that the host
  * should have the statement as it is: it reads no array, or it may lack a right, which the host then decides.
  */
-export async function prepare(planning: Planning, tree: Node): Promise<Node | null> {
-  let prepared = await prepareAs(planning, tree, null);
+export async function prepare(planning: Planning, tree: Node, written?: Written): Promise<Node | null> {
+  let prepared = await prepareAs(planning, tree, null, written);
   const sharded = planning.readsPartitions && !planning.unbound ? await rewriteShards(planning, tree) : tree;
   if (sharded !== tree) prepared = (await prepareAs(planning, sharded, null)) ?? sharded;
   planning.hasCalls = callNames(prepared).length > 0;

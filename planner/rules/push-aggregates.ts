@@ -38,7 +38,14 @@ export async function aggregateGrid(
   const calls: AggregateCall[] = [];
   const addFinal: AddCall = (call, result) => {
     const { name, term } = newVariable();
-    variables.set(name, { ...result, kind: 'cell', column: calls.push(call) - 1, metadata: unitsOf(input, call) });
+    const column = calls.push(call) - 1;
+    variables.set(name, {
+      ...result,
+      kind: 'cell',
+      column,
+      isCount: call.name.endsWith('count'),
+      metadata: unitsOf(input, call),
+    });
     return term;
   };
   const add = hasGroupingSets(keys) ? merging(addFinal) : addFinal;

@@ -137,8 +137,35 @@ export class Queries {
     };
   }
 
+  /** A subquery for each row of the last table, which is the ordinary one. */
+  #lateral(): Select {
+    const { dice } = this;
+    const table = this.tables[this.tables.length - 1];
+    const [outer, inner] = [this.#aliased(table.from, table), this.#item(0)];
+    const make = new Expressions(dice, [...inner.keys, ...inner.values]);
+    const conditions = outer.keys.flatMap((key) => {
+      const other = inner.keys.find(({ kind }) => kind === key.kind);
+      return other ? [`${other.sql} ${dice.one(['=', '=', '=', '<'])} ${key.sql}`] : [];
+    });
+    const [group] = dice.some(inner.keys, 0, 1);
+    const [value, alias] = [make.aggregate(false), this.#name('q')];
+    const where = [...conditions, make.bool(0)].join(' AND ');
+    const query = `(SELECT ${group ? `${group.sql} AS g,` : ''} ${value.sql} AS v FROM ${inner.from} WHERE ${where} ${group ? 'GROUP BY 1' : ''})`;
+    const scalar = !group && dice.chance(0.5);
+    const columns = [
+      ...outer.keys,
+      ...(group ? [{ ...group, sql: `${alias}.g` }] : []),
+      { ...value, sql: scalar ? query : `${alias}.v` },
+    ];
+    const named = columns.map(({ kind }) => ({ kind, sql: this.#name('c') }));
+    const join = scalar ? '' : `${dice.one(['', 'LEFT'])} JOIN LATERAL ${query} ${alias} ON true`;
+    const list = columns.map(({ sql }, index) => `${sql} AS ${named[index].sql}`);
+    return { sql: `SELECT ${list} FROM ${outer.from} ${join}`, keys: named.slice(0, -1), values: named.slice(-1) };
+  }
+
   #select(depth: number, outermost: boolean): Select {
     const { dice } = this;
+    if (dice.chance(0.04)) return this.#lateral();
     if (dice.chance(0.07)) return this.#union(depth);
     const source = this.#source(depth);
     const make = new Expressions(dice, [...source.keys, ...source.values]);
