@@ -7,13 +7,8 @@ import { placeIn, restrideMask, restrideVector } from '../tiles/copy-region.ts';
 import { filledMask } from '../tiles/masks.ts';
 import { cellsOf, wholeBox, withRange } from '../tiling/box.ts';
 import { around } from './pass.ts';
+import type { Reach } from './reach.ts';
 import { packKernel } from './window-kernels.ts';
-
-/** How many rows to take on each side of a box. */
-export interface Reach {
-  readonly before: number;
-  readonly after: number;
-}
 
 /** The search for rows beyond a box reads pieces that double in length, up to about this many cells. */
 const PIECE_CELLS = 1 << 18;

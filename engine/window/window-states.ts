@@ -53,9 +53,10 @@ export class WindowStates {
     for (const { axis, length, from, to, periodic } of this.passes.toReversed()) {
       const reach = size[axis] + Math.min(to - from, 3 * size[axis]);
       cells *= (periodic ? reach : Math.min(reach, length)) / size[axis];
-      held += 2 * cells;
+      // Parts are written apart, then joined.
+      held += periodic || to - from > 3 * size[axis] ? 2 * cells : cells;
     }
-    return this.measures.reduce((sum, measure) => sum + held * measure.bytes + cells * 16, 0);
+    return this.measures.reduce((sum, measure) => sum + held * measure.bytes + cells * 4, cells * 16);
   }
 
   async read(box: Box): Promise<States> {
