@@ -9,6 +9,7 @@ import type { FileStore } from '../../storage/file-store.ts';
 import type { Manifest, ManifestRef } from '../../storage/manifest.ts';
 import { readManifest } from '../../storage/read-manifest.ts';
 import { type ColumnNumbers, recordManifest, recordSuffix } from './record-step.ts';
+import { uncountedRun } from './uncounted-run.ts';
 
 export interface WriteContext extends WriteSession {
   readonly engine: Engine;
@@ -40,7 +41,7 @@ export class ArrayWrite {
     const manifest = readManifest(context.store, target.ref);
     this.manifest = manifest;
     this.store = context.catalog.janitor.storeFor(target.oid, target.state.step + 1, target.xid);
-    this.run = { signal: context.signal, counters: { total: 0, summarised: 0, decoded: 0 } };
+    this.run = uncountedRun(context.signal);
     this.columns = target.columns.map((column) => ({
       ...column,
       type: (column.role === 'dimension' ? manifest.dimensions : manifest.attributes)[column.index].type,

@@ -7,6 +7,7 @@ import type { Fragment } from '../context.ts';
 import { sequence } from '../labels/vector.ts';
 import type { Services } from '../services.ts';
 import { labelColumn, labelsInOrder } from './axis-labels.ts';
+import { uncountedRun } from './uncounted-run.ts';
 
 const TICKET = /^(labels_(\d+)_(\w+))_([\da-f]{64})$/;
 
@@ -26,8 +27,7 @@ export function coordinatesFragment({ catalog, store, engine }: Services, ticket
   return {
     columns: ['position', 'value', 'true_label'].map((name) => ({ name, type: 'text' })),
     estimatedRows: dimension.length,
-    rows: (encoding, signal) =>
-      engine.rows(rows, encoding, { signal, counters: { total: 0, summarised: 0, decoded: 0 } }),
+    rows: (encoding, signal) => engine.rows(rows, encoding, uncountedRun(signal)),
   };
 }
 

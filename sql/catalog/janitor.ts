@@ -6,7 +6,9 @@ import { purgeRetiredSteps } from './retirement.ts';
 import type { SealedRefs } from './sealed-refs.ts';
 
 const SOON_MS = 500;
-const LONGEST_RETRY_MS = 30_000;
+const LONGEST_RETRY_MS = 10_000;
+/** A sweep costs by the whole store, so those that nobody asked for take a small share of the time. */
+const REST_PER_SWEEP = 10;
 
 interface Written {
   readonly oid: number;
@@ -25,6 +27,7 @@ export class Janitor {
   private timer: NodeJS.Timeout | null = null;
   private delay = 0;
   private dirty = false;
+  private restUntil = 0;
   private closed = false;
 
   constructor(
@@ -91,8 +94,12 @@ export class Janitor {
   private async tidy(): Promise<void> {
     if (this.closed) return;
     await this.forgetFinished();
-    if (this.dirty) await this.sweepNow();
-    if (this.written.size > 0) this.retryLater();
+    if (this.dirty && performance.now() >= this.restUntil) {
+      const began = performance.now();
+      await this.sweepNow();
+      this.restUntil = performance.now() + REST_PER_SWEEP * (performance.now() - began);
+    }
+    if (this.dirty || this.written.size > 0) this.retryLater();
   }
 
   /** A statement whose step did not become a version may have left files that nothing needs. */

@@ -39,7 +39,8 @@ export async function versionForBackend({ host, catalog }: Services, pid: number
     SELECT ${oid}::oid::regclass::text AS name, w.version, w.xid,
       EXISTS (SELECT FROM pg_locks WHERE pid = a.pid AND relation = ${oid}::oid AND granted
               AND mode IN ('ShareUpdateExclusiveLock', 'AccessExclusiveLock')) AS writing,
-      age(w.xid::xid) > age(a.backend_xmin) OR w.committed_at < a.xact_start - interval '1 hour' AS visible,
+      age(w.xid::xid) > age(a.backend_xmin) 
+        OR pg_snapshot_xmax(pg_current_snapshot())::text::numeric - w.xid::text::numeric >= 2 ^ 31 AS visible,
       extract(epoch FROM clock_timestamp() - a.xact_start)::float8 * 1000 AS transaction_ms
     FROM pg_stat_activity a LEFT JOIN (
       SELECT * FROM mda_private.writes WHERE relation = ${oid}::oid ORDER BY step DESC LIMIT 1) w ON true

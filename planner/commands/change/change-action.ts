@@ -1,6 +1,6 @@
 import type { Node, RangeVar, ReturningClause, WithClause } from 'libpg-query';
 import { lazy } from '../../../codecs/lazy.ts';
-import { as, findAll, kindOf } from '../../../sql/tree.ts';
+import { as, findAll, kindOf, namesOf, transform } from '../../../sql/tree.ts';
 import type { Action, CommandResult } from '../../action.ts';
 import type { Context } from '../../context.ts';
 import { standInSql } from '../../plan-query.ts';
@@ -57,6 +57,15 @@ export async function changeAction(
 
 export function aliasOf({ relation }: Change): string {
   return relation?.alias?.aliasname ?? relation?.relname ?? '';
+}
+
+/** For expressions that will see the target as a subquery, which `schema.table.column` cannot name. */
+export function withoutSchema<Tree>(tree: Tree, { target }: ArrayWrite): Tree {
+  return transform(tree, (node) => {
+    const fields = as(node, 'ColumnRef')?.fields ?? [];
+    const [, table, schema] = namesOf(fields).reverse();
+    return table === target.name && schema === target.schema ? { ColumnRef: { fields: fields.slice(-2) } } : undefined;
+  });
 }
 
 /** The WITH queries for a later query of the same statement, where one that writes must not run again. */

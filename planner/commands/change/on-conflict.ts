@@ -10,9 +10,9 @@ import { hostSql } from '../../plan-query.ts';
 import type { ArrayWrite } from '../array-write.ts';
 import { allHostRows, fetched } from '../rows/host-rows.ts';
 import type { RowWriter } from '../rows/row-writer.ts';
-import { literalColumn, literalTable, rowNumbers, rowView } from '../rows/rows-as-table.ts';
+import { heldColumn, heldTable, rowNumbers, rowView } from '../rows/rows-as-table.ts';
 import { assignmentsOf } from './assignments.ts';
-import { aliasOf, repeatableWith } from './change-action.ts';
+import { aliasOf, repeatableWith, withoutSchema } from './change-action.ts';
 import type { Returning } from './returning.ts';
 
 /** One Set holds no more than 2^24 keys. */
@@ -100,17 +100,18 @@ export class ConflictResolver {
     const { context, write, insert } = this;
     const { columns } = write;
     const alias = aliasOf(insert);
-    const assigned = assignmentsOf(write, insert.onConflictClause?.targetList);
+    const { targetList, whereClause } = withoutSchema(insert.onConflictClause ?? {}, write);
+    const assigned = assignmentsOf(write, targetList);
     const values = columns.map((column) => fetched(assigned.get(column) ?? columnRef(alias, column.name), column.type));
     const query = select({
       withClause: repeatableWith(insert),
-      targetList: [literalColumn(0), ...values].map((value) => target(value)),
+      targetList: [heldColumn(0), ...values].map((value) => target(value)),
       fromClause: [
-        literalTable([rowNumbers(old.count), ...old.columns, ...excluded.columns]),
+        await heldTable(context, [rowNumbers(old.count), ...old.columns, ...excluded.columns]),
         rowView(alias, columns, 1),
         rowView('excluded', columns, 1 + columns.length),
       ],
-      whereClause: insert.onConflictClause?.whereClause,
+      whereClause,
     });
     const types = ['int4' as const, ...columns.map(({ type }) => type)];
     const { count, columns: result } = await allHostRows(context.backend, await hostSql(context, query), types);

@@ -5,8 +5,8 @@ import { as, findAll, namesOf } from '../../../sql/tree.ts';
 import type { Context } from '../../context.ts';
 import { hostSql } from '../../plan-query.ts';
 import type { ArrayWrite } from '../array-write.ts';
-import { lateral, literalColumn, literalTable, rowView } from '../rows/rows-as-table.ts';
-import { aliasOf, type Change, repeatableWith } from './change-action.ts';
+import { heldColumn, heldTable, lateral, rowView } from '../rows/rows-as-table.ts';
+import { aliasOf, type Change, repeatableWith, withoutSchema } from './change-action.ts';
 
 /** A table of an UPDATE's FROM or a DELETE's USING. Its values travel as text. */
 export interface JoinedTable {
@@ -56,18 +56,18 @@ export class Returning {
     let next = kept.length;
     const joined = this.joined.map(({ alias, columns: list }) =>
       lateral(
-        select({ targetList: list.map(({ name, type }) => target(cast(literalColumn(next++), type), name)) }),
+        select({ targetList: list.map(({ name, type }) => target(cast(heldColumn(next++), type), name)) }),
         alias,
       ),
     );
     // The list is a level further in than `old` and `new`, so that a bare name is the table's.
     const list = select({
-      targetList: exprs,
+      targetList: withoutSchema(exprs, this.write),
       fromClause: [rowView(aliasOf(this.change), columns, firstOf(this.shown)), ...joined],
     });
     const star: Node = { ColumnRef: { fields: [{ String: { sval: 'mda returning' } }, { A_Star: {} }] } };
     const fromClause = [
-      literalTable([...kept, ...all.slice(2 * columns.length)]),
+      await heldTable(context, [...kept, ...all.slice(2 * columns.length)]),
       ...sides.map((side) => rowView(aliases[side], columns, firstOf(side))),
       lateral(list, 'mda returning'),
     ];

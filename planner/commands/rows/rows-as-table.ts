@@ -1,17 +1,24 @@
 // The way back: rows in memory as something that the host can select from.
 import type { Node } from 'libpg-query';
+import type { RowRequest } from '../../../engine/row-request.ts';
 import { range } from '../../../engine/tiling/box.ts';
-import { listOf, type Rows, type Values, valuesOf } from '../../../engine/write/rows.ts';
+import { columnOfValues, listOf, type Rows, type Values, valuesOf } from '../../../engine/write/rows.ts';
+import { parseStatements } from '../../../sql/parse.ts';
 import { quoteIdentifier } from '../../../sql/quote.ts';
 import { cast, columnRef, expression, select, stringLiteral, subquery, target } from '../../../sql/template.ts';
+import type { Context, Fragment } from '../../context.ts';
 import { arrayText } from '../../labels/scalar-text.ts';
+import { sequence } from '../../labels/vector.ts';
 import type { WrittenColumn } from '../array-write.ts';
+import { uncountedRun } from '../uncounted-run.ts';
 import { sqlType } from './host-rows.ts';
 
+/** Beyond this many values the host pulls them from the engine, in place of parsing them. */
+const MOST_LITERALS = 2000;
 const ROWS = 'mda rows';
 export const ROW_NUMBER = 'mda row';
 
-export function literalOf(values: Values): string {
+function literalOf(values: Values): string {
   return arrayText(values.type, listOf(values));
 }
 
@@ -35,8 +42,11 @@ export function parameterTable(
   };
 }
 
-/** A FROM item that holds the values as literals. A user's expression cannot name its columns by accident. */
-export function literalTable(columns: readonly Values[]): Node {
+/** A FROM item that holds these values. A user's expression cannot name its columns by accident. */
+export async function heldTable(context: Context, columns: readonly Values[]): Promise<Node> {
+  if (columns.length * columns[0].cells.length > MOST_LITERALS) {
+    return subquery(parseStatements(await context.offer(fragmentOf(context, columns)))[0].tree, ROWS);
+  }
   const targetList = columns.map((values, at) => {
     const literal = cast(stringLiteral(literalOf(values)), `${sqlType(values.type)}[]`);
     return target(expression`pg_catalog.unnest(${literal})`, `${ROWS} ${at}`);
@@ -44,7 +54,35 @@ export function literalTable(columns: readonly Values[]): Node {
   return subquery(select({ targetList }), ROWS);
 }
 
-export function literalColumn(at: number): Node {
+function fragmentOf({ engine }: Context, list: readonly Values[]): Fragment {
+  const count = list[0].cells.length;
+  const stored = list.map((values) =>
+    columnOfValues(values.type === 'text' ? { ...values, cells: sequence(count) } : values),
+  );
+  const request: RowRequest = {
+    plan: {
+      kind: 'values',
+      slab: { columns: stored, exists: null },
+      shape: [count],
+      columns: stored.map(({ type }) => type),
+    },
+    columns: list.map(({ type, cells }, column) => ({
+      type,
+      expression: { kind: 'column', column, type: stored[column].type },
+      dictionary: Array.isArray(cells) ? cells : undefined,
+    })),
+    order: 'positions',
+    offset: 0,
+    limit: null,
+  };
+  return {
+    columns: list.map(({ type }, at) => ({ name: `${ROWS} ${at}`, type: sqlType(type) })),
+    estimatedRows: count,
+    rows: (encoding, signal) => engine.rows(request, encoding, uncountedRun(signal)),
+  };
+}
+
+export function heldColumn(at: number): Node {
   return columnRef(ROWS, `${ROWS} ${at}`);
 }
 
@@ -52,7 +90,7 @@ export function lateral(query: Node, aliasname: string): Node {
   return { RangeSubselect: { lateral: true, subquery: query, alias: { aliasname } } };
 }
 
-/** A FROM item that shows the columns of `literalTable` from `first` on as a row of the array. */
+/** A FROM item that shows the columns of `heldTable` from `first` on as a row of the array. */
 export function rowView(alias: string, columns: readonly WrittenColumn[], first: number): Node {
-  return lateral(select({ targetList: columns.map(({ name }, at) => target(literalColumn(first + at), name)) }), alias);
+  return lateral(select({ targetList: columns.map(({ name }, at) => target(heldColumn(first + at), name)) }), alias);
 }

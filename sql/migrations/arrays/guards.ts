@@ -4,7 +4,8 @@ CREATE FUNCTION mda_private.refuse_write() RETURNS trigger LANGUAGE plpgsql AS $
 BEGIN
   RAISE feature_not_supported USING
     MESSAGE = pg_catalog.format('array "%s" cannot be written from here', TG_TABLE_NAME),
-    DETAIL = 'An array is not written by MERGE, through a view, in a WITH query, or from a function, rule or trigger.',
+    DETAIL = 'An array is not written by MERGE, through a view, in a WITH query, under EXPLAIN ANALYZE, '
+      'or from a function, rule or trigger.',
     HINT = 'Send the INSERT, UPDATE, DELETE, TRUNCATE or COPY as a statement of its own.';
 END $$;
 

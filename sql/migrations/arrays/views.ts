@@ -29,7 +29,7 @@ SELECT name,
   shape, cells, raw_bytes, stored_bytes, version,
   ARRAY(SELECT jsonb_array_elements_text(description->'chunk')::integer) AS chunk,
   keep, schema
-FROM mda_private.newest;
+FROM mda_private.newest ORDER BY schema, name;
 COMMENT ON VIEW mda.arrays IS 'The current version of each array';
 
 CREATE VIEW mda.dimensions WITH (security_barrier) AS
@@ -40,7 +40,7 @@ FROM mda_private.newest
 CROSS JOIN unnest(dimensions) WITH ORDINALITY d(number, place)
 CROSS JOIN LATERAL (SELECT description->'dimensions'->(place::integer - 1)) j(about)
 JOIN pg_attribute ON attrelid = relation AND attnum = number
-WHERE has_column_privilege(relation, number, 'SELECT');
+WHERE has_column_privilege(relation, number, 'SELECT') ORDER BY schema, name, place;
 COMMENT ON VIEW mda.dimensions IS 'The dimensions of each array';
 
 CREATE VIEW mda.attributes WITH (security_barrier) AS
@@ -53,12 +53,12 @@ FROM mda_private.newest
 CROSS JOIN unnest(attributes) WITH ORDINALITY d(number, place)
 CROSS JOIN LATERAL (SELECT description->'attributes'->(place::integer - 1)) j(about)
 JOIN pg_attribute ON attrelid = relation AND attnum = number
-WHERE has_column_privilege(relation, number, 'SELECT');
+WHERE has_column_privilege(relation, number, 'SELECT') ORDER BY schema, name, place;
 COMMENT ON VIEW mda.attributes IS 'The attributes of each array, and how they are stored';
 
 CREATE VIEW mda.versions WITH (security_barrier) AS
 SELECT name, version, committed_at, shape, cells, stored_bytes, schema
-FROM mda_private.steps WHERE committed_at IS NOT NULL;
+FROM mda_private.steps WHERE committed_at IS NOT NULL ORDER BY schema, name, version;
 COMMENT ON VIEW mda.versions IS 'The committed versions that as_of and restore_version can reach';
 
 -- Labels are in the array's files, so the engine is asked. The ticket holds the version that the snapshot sees, and

@@ -26,7 +26,9 @@ BEGIN
   IF to_regclass('mda_private.array_' || target) IS NULL THEN RETURN NULL; END IF;
   IF NOT (has_table_privilege(caller, target, 'UPDATE, DELETE, TRUNCATE')
     OR NOT exclusive AND has_any_column_privilege(caller, target, 'INSERT, UPDATE')) THEN
-    IF NOT pg_has_role(caller, (SELECT relowner FROM pg_class WHERE oid = target), 'USAGE') THEN
+    -- The database's owner may vacuum any table.
+    IF NOT (pg_has_role(caller, (SELECT relowner FROM pg_class WHERE oid = target), 'USAGE')
+      OR pg_has_role(caller, 'pg_database_owner', 'USAGE')) THEN
       RAISE insufficient_privilege USING
         MESSAGE = format('permission denied for table %s', (SELECT relname FROM pg_class WHERE oid = target));
     END IF;

@@ -43,7 +43,7 @@ describe('INSERT', () => {
     });
   });
 
-  test.each([1, 100])('keeps the extremes of every type, %i rows of each at a time', async (copies) => {
+  test.each([1, 200])('keeps the extremes of every type, %i rows of each at a time', async (copies) => {
     const extremes = {
       smallint: ['-32768', '32767', '0'],
       bigint: ['-9223372036854775808', '9223372036854775807', '9007199254740993'],
@@ -167,6 +167,8 @@ describe('INSERT', () => {
     await twins.run('CREATE TABLE staging AS SELECT 1 AS y, g AS x FROM generate_series(1, 3) g');
     await twins.agree('t', 'WITH moved AS (DELETE FROM staging RETURNING *) INSERT INTO t SELECT * FROM moved');
     expect(await twins.run('SELECT * FROM staging')).toBe('SELECT 0');
+    const qualified = 'ON CONFLICT (y, x) DO UPDATE SET n = public.t.x + 1 RETURNING public.t.n';
+    expect(await twins.arrays.rows(`INSERT INTO public.t VALUES (1, 2) ${qualified}`)).toEqual([['3']]);
     expect(await twins.arrays.rows('INSERT INTO t VALUES ($1, $2, $3) RETURNING v + $1', [4, 5, 0.5])).toEqual([[4.5]]);
   });
 });
