@@ -19,7 +19,7 @@ export async function onParse(session: Session, frame: Buffer): Promise<void> {
   const name = allowed(message.statement);
   // Even a Parse that fails drops the unnamed statement.
   if (name === '') statements.set(host, name, undefined);
-  const parsed = readSql(session, message.sql);
+  const parsed = await readSql(session, message.sql);
   const statement = parsed?.length === 1 ? parsed[0] : null;
   if (statement && mayTouchArrays(statement) && (await session.canPlan())) {
     statements.set(host, name, { statement, standIn: await parseStandIn(session, message, statement) });

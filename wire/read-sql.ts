@@ -1,12 +1,15 @@
 import { DatabaseError } from '../codecs/database-error.ts';
 import { parseStatements, type Statement } from '../sql/parse.ts';
+import { isBulkInsertIntoTable } from './bulk-insert.ts';
 import type { Session } from './session.ts';
 
 const LONGEST_STATEMENT = 16 * 2 ** 20;
+/** Our parser takes about a second for each megabyte of values, during which no other session is served. */
+const SLOW_TO_PARSE = 4096;
 const BACKSLASH = 0x5c;
 
-/** The statements of a client's text. Null where the host may read it otherwise, or will have its own error to give. */
-export function readSql(session: Session, sql: Buffer): Statement[] | null {
+/** The statements of a client's text. Null where the text is best left to the host, which may read it otherwise. */
+export async function readSql(session: Session, sql: Buffer): Promise<Statement[] | null> {
   if (sql.length > LONGEST_STATEMENT) {
     throw new DatabaseError('54000', `a statement of ${sql.length} bytes is past the limit of 16 MiB`, {
       hint: 'Split it, or load the data with COPY.',
@@ -17,8 +20,9 @@ export function readSql(session: Session, sql: Buffer): Statement[] | null {
     return null;
   }
   const text = encoding.decodeExactly(sql);
+  if (text === null || (text.length > SLOW_TO_PARSE && (await isBulkInsertIntoTable(session, text)))) return null;
   try {
-    return text === null ? null : parseStatements(text);
+    return parseStatements(text);
   } catch {
     return null;
   }

@@ -22,7 +22,7 @@ export async function onQuery(session: Session, frame: Buffer): Promise<void> {
   session.statements.set(host, '', undefined);
   try {
     const sql = readQuery(frame);
-    const statements = readSql(session, sql) ?? [];
+    const statements = (await readSql(session, sql)) ?? [];
     const needsRepair = session.offers.broken && statements.length > 1;
     if (!statements.some(mayTouchArrays) && !needsRepair) return await passThrough(session, frame, statements);
     if (statements.length > 1) await runEach(session, statements, isAscii(sql));

@@ -24,6 +24,7 @@ const ALL = 'SELECT * FROM t ORDER BY x, y';
 /** No fragment is the whole of this statement. */
 const MIXED = 'SELECT x, md5(v::text) FROM t WHERE y = 0 ORDER BY x';
 const COUNT = 'SELECT count(*) FROM t';
+const MANY_ROWS = Array.from({ length: 500 }, (_, n) => `(${n + 10}, 0, ${n})`).join(', ');
 const int2 = (value: number) => Buffer.from([0, value]);
 
 /** Conversations whose replies must be the same for an array as for a table. */
@@ -198,6 +199,13 @@ export const SCRIPTS: Record<string, Step[]> = {
     { send: [...statement('COPY t FROM STDIN'), SYNC], until: 'G' },
     [copyData('7\t0\tno\n'), copyData('8\t0\t1\n'), COPY_DONE, SYNC],
     COUNT,
+  ],
+  'a long INSERT': [
+    'BEGIN; CREATE TEMP TABLE log (x int, y int, v real)',
+    ...['t', 'log'].map((table) => `INSERT INTO ${table} (x, y, v) VALUES ${MANY_ROWS};`),
+    [...statement(`insert into log values ${MANY_ROWS}, (0, 0, $1)`, { values: ['1'] }), SYNC],
+    `INSERT INTO log VALUES ${MANY_ROWS}, (0, 0, (SELECT max(v) FROM t)); SELECT sum(v) FROM log`,
+    'ROLLBACK',
   ],
   'a prepared statement after a write': [
     [parse('SELECT sum(v) FROM t', 's'), parse('INSERT INTO t VALUES ($1, 0, 2) RETURNING v, x', 'w'), SYNC],
