@@ -130,6 +130,8 @@ function asJson(planning: Planning, explain: ExplainStmt, explained: Explained):
 export async function planExplain(planning: Planning, explain: ExplainStmt, written?: Written): Promise<Action | null> {
   const execute = as(explain.query, 'ExecuteStmt');
   const query = execute ? (await executedBy(planning.context, execute))?.tree : explain.query;
+  // postgres_fdw asks for this plan before each UPDATE or DELETE, which it then ships whole.
+  if (as(query, 'SelectStmt')?.lockingClause && optionOf(explain, 'analyze') !== 'on') return null;
   const tree = query && (await prepare(planning, query));
   if (!tree) return null;
   const { backend } = planning.context;

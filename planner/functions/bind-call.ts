@@ -1,4 +1,5 @@
 import type { FuncCall, Node, RangeFunction } from 'libpg-query';
+import { DatabaseError } from '../../codecs/database-error.ts';
 import { print } from '../../sql/print.ts';
 import { cast, select, stringLiteral, subquery, target } from '../../sql/template.ts';
 import { as, namesOf } from '../../sql/tree.ts';
@@ -47,13 +48,10 @@ async function bindArray(site: Call, argument: Node): Promise<ArrayValue> {
   }
   const relation = name && planning.relation(name);
   if (relation?.kind === 'other' && relation.relkind === 'p') {
-    const detail = 'Use WHERE, GROUP BY or OVER on it, or run the function on a shard.';
-    throw site.error(
-      `array functions do not reach across the shards of "${relation.name}"`,
-      query.fromClause?.[0],
-      '0A000',
-      detail,
-    );
+    throw new DatabaseError('0A000', `array functions do not reach across the shards of "${relation.name}"`, {
+      position: planning.position(name?.location),
+      hint: 'Use WHERE, GROUP BY or OVER on it, or run the function on a shard.',
+    });
   }
   if (!readsArrays(planning, query)) {
     const detail = "CREATE TABLE … USING mdarray WITH (dimensions = '…') AS makes an array of any rows.";

@@ -51,7 +51,7 @@ export class Fragments {
   /** A query for the rows of a fragment, to be the body of a MATERIALIZED CTE. */
   async offer(fragment: PlannedFragment, columns: readonly { name: string; type: string }[]): Promise<Node> {
     const sql = await this.planning.context.offer({
-      columns,
+      columns: columns.map((column, index) => ({ ...column, held: fragment.request.columns[index]?.type })),
       estimatedRows: fragment.estimatedRows,
       rows: fragment.rows,
     });
