@@ -14,6 +14,11 @@ const SLOT_BYTES = 128 * 1024;
 const SLOTS = 64;
 const FLAGS = '-O3 --noAssert --runtime stub --enable simd --importMemory --use abort= --debug'.split(' ');
 
+// The optimiser merges look-alike branches before it propagates constants. A loop that was inlined once for each
+// operator would become one loop again, which tests the operator at every step.
+const FIRST_PASSES = ['precompute-propagate', 'vacuum'];
+const transforms = [{ afterCompile: (module) => module.runPasses(FIRST_PASSES) }];
+
 function sourcesOf(file, found = new Map()) {
   if (found.has(file)) return found;
   found.set(file, readFileSync(file, 'utf8'));
@@ -45,13 +50,13 @@ async function buildKernels() {
       throw new Error(`two kernel modules are named ${name}`);
     }
     const hash = createHash('sha256')
-      .update(JSON.stringify([FLAGS, ...sourcesOf(entry)]))
+      .update(JSON.stringify([FLAGS, FIRST_PASSES, ...sourcesOf(entry)]))
       .digest('hex');
     if (built[name]?.hash === hash) continue;
     const slot = built[name]?.slot ?? freeSlot(built);
     const asc = await import('assemblyscript/asc');
     const output = ['--memoryBase', String(slot * SLOT_BYTES), '-o', `dist/kernels/${name}.wasm`];
-    const { error } = await asc.main([entry, ...FLAGS, ...output], { stderr: process.stderr });
+    const { error } = await asc.main([entry, ...FLAGS, ...output], { stderr: process.stderr, transforms });
     if (error) throw new Error(`${entry}: ${error.message}`);
     built[name] = { hash, slot };
     writeFileSync(record, JSON.stringify(built));
