@@ -1,3 +1,4 @@
+import { copyBits, fillBits } from '../codecs/bitset.ts';
 import { CELL_BYTES, type CellType, viewCells } from '../codecs/cell-type.ts';
 import type { Box } from '../codecs/column.ts';
 import type { Slab } from './engine.ts';
@@ -35,16 +36,9 @@ export function emptySlab(types: readonly CellType[], cells: number, space?: Uin
   return { exists: mask(), columns };
 }
 
-/** Sets bits of `to`, which are clear, as in `from`, or all of them if that is null. */
 function pasteBits(to: Uint8Array, toBit: number, from: Uint8Array | null, fromBit: number, length: number): void {
-  for (let done = 0; done < length; ) {
-    const at = toBit + done;
-    const source = fromBit + done;
-    const bits = Math.min(8 - (at & 7), length - done);
-    const byte = from ? (from[source >>> 3] | ((from[(source >>> 3) + 1] ?? 0) << 8)) >> (source & 7) : 0xff;
-    to[at >>> 3] |= (byte & ((1 << bits) - 1)) << (at & 7);
-    done += bits;
-  }
+  if (from) copyBits(from, fromBit, to, toBit, length);
+  else fillBits(to, toBit, length, true);
 }
 
 /** Fills one box of a slab from `emptySlab`. */

@@ -7,7 +7,7 @@ import type { Operator, ThreadContext } from '../operator.ts';
 import type { Aggregate } from '../plan.ts';
 import { cellsOf } from '../tiling/box.ts';
 import { type Accumulator, AccumulatorSet, type Feed } from './calls.ts';
-import { bitsWhere, finishCall } from './finish.ts';
+import { countedSlots, finishCall } from './finish.ts';
 import { Grouping } from './grouping.ts';
 import { BRACKET_BYTES, percentile } from './percentile.ts';
 import { SlotMap } from './slot-map.ts';
@@ -88,7 +88,7 @@ export class Aggregation {
         ? finishCall(this.plan.calls[column].name, source.name, this.plan.columns[column], state.of(source), slots)
         : [];
     });
-    return { exists: counts && bitsWhere(slots, (slot) => counts[slot] > 0), columns };
+    return { exists: counts && countedSlots(counts, slots), columns };
   }
 
   async compute(box: Box): Promise<Slab> {

@@ -4,7 +4,8 @@ import type { ThreadContext } from '../operator.ts';
 import type { Aggregate } from '../plan.ts';
 import { pasteSlab } from '../slabs.ts';
 import { cellsOf, wholeBox } from '../tiling/box.ts';
-import { halveAnywhere, halveFirst, taskCellsFor, tasksOf } from '../tiling/boxes.ts';
+import { halveAnywhere, halveFirst, tasksOf } from '../tiling/boxes.ts';
+import { inputCellsFor } from '../tiling/task-size.ts';
 import { type AggregateTask, job as aggregateJob } from './aggregate-job.ts';
 import { Aggregation } from './aggregation.ts';
 import { State } from './state.ts';
@@ -19,7 +20,7 @@ function* planTasks(plan: Aggregate, aggregation: Aggregation, executor: Executo
   const { input, grouping, mergeable } = aggregation;
   const coarse = grouping.resultGrid(input.coarse);
   const fine = grouping.resultGrid(input.fine);
-  const taskCells = taskCellsFor(cellsOf(input.shape), executor.threads);
+  const taskCells = inputCellsFor(plan, executor.threads);
   const mostSlots = Math.max(1, Math.min(MOST_SLOTS, executor.taskBytes / 4 / aggregation.bytesPerSlot));
   const stack = [wholeBox(plan.shape)];
   for (let box = stack.pop(); box; box = stack.pop()) {

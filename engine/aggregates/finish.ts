@@ -5,7 +5,7 @@ import { OUT_OF_RANGE, OVERFLOW, raise } from '../expressions/codes.ts';
 import type { AggregateCall } from '../plan.ts';
 import { type AccumulatorName, asInt8, type Planes } from './accumulators.ts';
 
-type Formula = (slot: number) => number | bigint | null;
+type Formula = (slot: number) => number | null;
 
 export function bitsWhere(slots: number, test: (slot: number) => boolean): Uint8Array | null {
   const bits = new Uint8Array(Math.ceil(slots / 8));
@@ -18,17 +18,45 @@ export function bitsWhere(slots: number, test: (slot: number) => boolean): Uint8
   return set === slots ? null : bits;
 }
 
-function sumFormula(average: boolean, accumulator: AccumulatorName, type: CellType, [n, sum, lost]: Planes): Formula {
-  // What was lost is NaN once the sum is not finite.
-  const total = (slot: number): number => (Number.isFinite(sum[slot]) ? sum[slot] + lost[slot] : sum[slot]);
-  const counted = accumulator === 'sumInt8' ? 2 : 1;
-  if (average) return (slot) => (n[slot] === 0 ? null : total(slot) / (n[slot] / counted));
-  if (type !== 'int8') return (slot) => (n[slot] === 0 ? null : total(slot));
-  return (slot) => {
+/** The slots that have counted something. */
+export function countedSlots(counts: Float64Array, slots: number): Uint8Array | null {
+  const bits = new Uint8Array(Math.ceil(slots / 8));
+  let set = 0;
+  for (let slot = 0; slot < slots; slot++) {
+    const counted = counts[slot] > 0 ? 1 : 0;
+    bits[slot >>> 3] |= counted << (slot & 7);
+    set += counted;
+  }
+  return set === slots ? null : bits;
+}
+
+function countsOf(counts: Float64Array, slots: number): BigInt64Array {
+  const halves = new Uint32Array(2 * slots);
+  for (let slot = 0; slot < slots; slot++) {
+    halves[2 * slot] = counts[slot];
+    halves[2 * slot + 1] = counts[slot] / 2 ** 32;
+  }
+  return new BigInt64Array(halves.buffer);
+}
+
+/** `counted` is how often each value was counted, for an average, and 0 for a sum. */
+function floatSums([n, sum, lost]: Planes, counted: number, slots: number): Float64Array {
+  const values = new Float64Array(slots);
+  for (let slot = 0; slot < slots; slot++) {
+    if (n[slot] === 0) continue;
+    // What was lost is NaN once the sum is not finite.
+    const total = Number.isFinite(sum[slot]) ? sum[slot] + lost[slot] : sum[slot];
+    values[slot] = counted === 0 ? total : total / (n[slot] / counted);
+  }
+  return values;
+}
+
+function integerSums([, sum, lost]: Planes, slots: number): BigInt64Array {
+  return new BigInt64Array(slots).map((_, slot) => {
     const exact = BigInt(sum[slot]) + BigInt(lost[slot]);
     if (BigInt.asIntN(64, exact) !== exact) raise(OUT_OF_RANGE, 'int8');
-    return n[slot] === 0 ? null : exact;
-  };
+    return exact;
+  });
 }
 
 function deviationFormula(name: AggregateCall['name'], [n, meanX, xx, meanY, yy, xy]: Planes): Formula {
@@ -65,22 +93,14 @@ function deviationFormula(name: AggregateCall['name'], [n, meanX, xx, meanY, yy,
   }
 }
 
-function formulaOf(name: AggregateCall['name'], accumulator: AccumulatorName, type: CellType, planes: Planes): Formula {
-  const [n] = planes;
-  switch (accumulator) {
-    case 'count':
-      return (slot) => BigInt(n[slot]);
-    case 'sum':
-    case 'sumInt8':
-      return sumFormula(name !== 'sum', accumulator, type, planes);
-    case 'moments':
-    case 'pairs':
-      return deviationFormula(name, planes);
-    default: {
-      const best = type === 'int8' ? asInt8(planes[1]) : planes[1];
-      return (slot) => (n[slot] === 0 ? null : best[slot]);
-    }
-  }
+function byFormula(formula: Formula, slots: number): Column {
+  const values = new Float64Array(slots);
+  const valid = bitsWhere(slots, (slot) => {
+    const value = formula(slot);
+    values[slot] = value ?? 0;
+    return value !== null;
+  });
+  return { type: 'float8', values, valid };
 }
 
 export function finishCall(
@@ -90,12 +110,15 @@ export function finishCall(
   planes: Planes,
   slots: number,
 ): Column {
-  const formula = formulaOf(name, accumulator, type, planes);
+  if (accumulator === 'count') return { type, values: countsOf(planes[0], slots), valid: null };
+  if (accumulator === 'moments' || accumulator === 'pairs') return byFormula(deviationFormula(name, planes), slots);
+  const valid = countedSlots(planes[0], slots);
+  if (accumulator === 'sum' || accumulator === 'sumInt8') {
+    const counted = name === 'sum' ? 0 : accumulator === 'sum' ? 1 : 2;
+    return { type, values: type === 'int8' ? integerSums(planes, slots) : floatSums(planes, counted, slots), valid };
+  }
   const values = newCells(type, slots);
-  const valid = bitsWhere(slots, (slot) => {
-    const value = formula(slot);
-    if (value !== null) values[slot] = value;
-    return value !== null;
-  });
+  if (values instanceof BigInt64Array) values.set(asInt8(planes[1]).subarray(0, slots));
+  else values.set(planes[1].subarray(0, slots));
   return { type, values, valid };
 }

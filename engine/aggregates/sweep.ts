@@ -12,7 +12,7 @@ import type { Runs, SlotMap } from './slot-map.ts';
 import type { State } from './state.ts';
 import { SummaryShortcuts } from './summary-shortcuts.ts';
 
-const FIRST_ENTRIES = 1 << 14;
+const FIRST_ENTRIES = 1 << 16;
 
 /** The cells that a feed takes from a tile, and its operands with a value for each cell. */
 function feedOn(

@@ -65,13 +65,16 @@ function extremeAs<T, Held>(
   mask: usize,
   slots: usize,
   runs: usize,
-  length: usize,
+  runLength: usize,
   spread: bool,
   state: usize,
   stride: usize,
 ): void {
-  for (let run: usize = 0, cell: usize = 0; run < runs; run++, cell += length) {
+  for (let run: usize = 0, taken: usize = 0; run < runs; run += taken) {
+    taken = State.together(slots, run, runs, spread);
     const slot = load<i32>(slots + (run << 2));
+    const cell = run * runLength;
+    const length = taken * runLength;
     if (slot < 0) continue;
     const first = state + ((<usize>slot) << 3);
     if (spread) {
@@ -109,12 +112,12 @@ export function extreme(
   mask: usize,
   slots: usize,
   runs: usize,
-  length: usize,
+  runLength: usize,
   spread: bool,
   state: usize,
   stride: usize,
 ): void {
-  if (type === FLOAT4) extremeAs<f32, f64>(greatest, values, mask, slots, runs, length, spread, state, stride);
-  else if (type === FLOAT8) extremeAs<f64, f64>(greatest, values, mask, slots, runs, length, spread, state, stride);
-  else extremeAs<i64, i64>(greatest, values, mask, slots, runs, length, spread, state, stride);
+  if (type === FLOAT4) extremeAs<f32, f64>(greatest, values, mask, slots, runs, runLength, spread, state, stride);
+  else if (type === FLOAT8) extremeAs<f64, f64>(greatest, values, mask, slots, runs, runLength, spread, state, stride);
+  else extremeAs<i64, i64>(greatest, values, mask, slots, runs, runLength, spread, state, stride);
 }

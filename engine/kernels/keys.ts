@@ -49,12 +49,17 @@ export function firstSeen(
   parts: u32,
 ): i32 {
   let added = 0;
+  let lastTag = 0;
+  let lastKey: i64 = 0;
   for (let i: usize = 0; i < n; i += 32) {
     let fresh: u32 = 0;
     for (let word = Bits.word(mask, i, n - i); word !== 0; word &= word - 1) {
       const cell = i + ctz(word);
       const tag = slots === 0 ? 1 : load<i32>(slots + (cell << 2)) + 1;
       const key = load<i64>(keys + (cell << 3));
+      if (tag === lastTag && key === lastKey) continue;
+      lastTag = tag;
+      lastKey = key;
       let hash = (<u64>key ^ (<u64>key >> 32) ^ ((<u64>tag) << 40)) * 0x9e3779b97f4a7c15;
       hash = (hash ^ (hash >> 29)) * 0xbf58476d1ce4e5b9;
       if (tag <= 0 || (<u32>(hash >> 16) & (parts - 1)) !== part) continue;

@@ -153,13 +153,16 @@ export function moments(
   mask: usize,
   slots: usize,
   runs: usize,
-  length: usize,
+  runLength: usize,
   spread: bool,
   state: usize,
   stride: usize,
 ): void {
-  for (let run: usize = 0, cell: usize = 0; run < runs; run++, cell += length) {
+  for (let run: usize = 0, taken: usize = 0; run < runs; run += taken) {
+    taken = State.together(slots, run, runs, spread);
     const slot = load<i32>(slots + (run << 2));
+    const cell = run * runLength;
+    const length = taken * runLength;
     if (slot < 0) continue;
     const at = state + ((<usize>slot) << 3);
     if (spread && paired) Moments.spread(true, xs, ys, mask, cell, length, at, stride);

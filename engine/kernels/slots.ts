@@ -28,13 +28,16 @@ export function count(
   mask: usize,
   slots: usize,
   runs: usize,
-  length: usize,
+  runLength: usize,
   spread: bool,
   state: usize,
 ): void {
   const weights = f64x2.splat(weight);
-  for (let run: usize = 0, cell: usize = 0; run < runs; run++, cell += length) {
+  for (let run: usize = 0, taken: usize = 0; run < runs; run += taken) {
+    taken = State.together(slots, run, runs, spread);
     const slot = load<i32>(slots + (run << 2));
+    const cell = run * runLength;
+    const length = taken * runLength;
     if (slot < 0) continue;
     const first = state + ((<usize>slot) << 3);
     if (!spread) {

@@ -17,6 +17,10 @@ class Sum {
 
   /** The sum of four cells, in two lanes. */
   @inline static four<T>(at: usize, word: u32, masked: bool): v128 {
+    if (masked && sizeof<T>() === 4) {
+      const kept = v128.and(v128.load(at), Bits.lanes<f32>(word));
+      return f64x2.add(f64x2.promote_low_f32x4(kept), f64x2.promote_low_f32x4(i64x2.shuffle(kept, kept, 1, 1)));
+    }
     const low = State.pair<T>(at);
     const high = State.pair<T>(at + 2 * sizeof<T>());
     if (!masked) return f64x2.add(low, high);
@@ -29,6 +33,19 @@ class Sum {
       f64x2.add(Sum.four<T>(at, word, masked), Sum.four<T>(at + step, word >> 4, masked)),
       f64x2.add(Sum.four<T>(at + 2 * step, word >> 8, masked), Sum.four<T>(at + 3 * step, word >> 12, masked)),
     );
+  }
+
+  /** As `foldRun`, for fewer than eight cells. */
+  @inline static foldShort<T>(values: usize, mask: usize, cell: usize, length: usize, at: usize, stride: usize): bool {
+    const word = Bits.word(mask, cell, length);
+    if (word === 0) return true;
+    const from = values + cell * sizeof<T>();
+    let sums = Sum.four<T>(from, word, true);
+    if (length > 4) sums = f64x2.add(sums, Sum.four<T>(from + 4 * sizeof<T>(), word >> 4, true));
+    const sum = State.total(sums);
+    if (sum - sum !== 0) return false;
+    Sum.add(at, stride, <f64>popcnt(word), sum);
+    return true;
   }
 
   /** Returns lanes that are set where the sum overflowed. A float4 has 29 bits to spare, and cannot. */
@@ -94,17 +111,24 @@ function sumAs<T>(
   mask: usize,
   slots: usize,
   runs: usize,
-  length: usize,
+  runLength: usize,
   spread: bool,
   state: usize,
   stride: usize,
 ): void {
-  for (let run: usize = 0, cell: usize = 0; run < runs; run++, cell += length) {
+  for (let run: usize = 0, taken: usize = 0; run < runs; run += taken) {
+    taken = State.together(slots, run, runs, spread);
     const slot = load<i32>(slots + (run << 2));
+    const cell = run * runLength;
+    const length = taken * runLength;
     if (slot < 0) continue;
     const at = state + ((<usize>slot) << 3);
     if (spread) spreadRun<T>(values, mask, cell, length, at, stride);
-    else if (length < State.SHORT_RUN || !foldRun<T>(values, mask, cell, length, at, stride)) {
+    else if (
+      !(length < State.SHORT_RUN
+        ? Sum.foldShort<T>(values, mask, cell, length, at, stride)
+        : foldRun<T>(values, mask, cell, length, at, stride))
+    ) {
       for (let i = cell; i < cell + length; i++) {
         if (Bits.get(mask, i)) Sum.add(at, stride, 1, <f64>load<T>(values + i * sizeof<T>()));
       }
@@ -119,13 +143,13 @@ export function sum(
   mask: usize,
   slots: usize,
   runs: usize,
-  length: usize,
+  runLength: usize,
   spread: bool,
   state: usize,
   stride: usize,
 ): bool {
   overflowed = false;
-  if (single) sumAs<f32>(values, mask, slots, runs, length, spread, state, stride);
-  else sumAs<f64>(values, mask, slots, runs, length, spread, state, stride);
+  if (single) sumAs<f32>(values, mask, slots, runs, runLength, spread, state, stride);
+  else sumAs<f64>(values, mask, slots, runs, runLength, spread, state, stride);
   return overflowed;
 }

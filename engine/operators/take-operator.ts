@@ -18,7 +18,9 @@ function selectedCuts(cuts: Cuts, selection: Selection): Cuts {
 
 export function positionsOf(selection: Selection, start: number, size: number): Int32Array {
   if (selection instanceof Int32Array) return selection.subarray(start, start + size);
-  return new Int32Array(size).map((_, i) => selection.start + start + i);
+  const positions = new Int32Array(size);
+  for (let i = 0; i < size; i++) positions[i] = selection.start + start + i;
+  return positions;
 }
 
 /** How a box's positions lie in the input box around them: the same, the same with axes reversed, or otherwise. */

@@ -1,7 +1,9 @@
 // Small facts about plans, and constructors that work out a node's layout.
+
+import type { CellType } from '../../codecs/cell-type.ts';
 import type { Expression } from '../expression.ts';
 import { columnsOf } from '../expressions/walk.ts';
-import type { Aggregate, Plan, Project } from '../plan.ts';
+import type { Aggregate, AggregateCall, Plan, Project } from '../plan.ts';
 
 export function inputsOf(plan: Plan): readonly Plan[] {
   return plan.kind === 'join' ? [plan.left, plan.right] : 'input' in plan ? [plan.input] : [];
@@ -14,6 +16,23 @@ export function withInputs(plan: Plan, [first, second]: readonly Plan[]): Plan {
 
 export function project(input: Plan, expressions: readonly Expression[]): Project {
   return { kind: 'project', input, expressions, shape: input.shape, columns: expressions.map(({ type }) => type) };
+}
+
+/** Aggregates for each position of some axes. The others stay, with length 1, so that lookups and groups still fit. */
+export function partialsOn(
+  axes: readonly number[],
+  input: Plan,
+  calls: readonly AggregateCall[],
+  columns: readonly CellType[],
+): Plan {
+  const groups = axes.map((axis) => ({ kind: 'axis', axis }) as const);
+  return {
+    kind: 'arrange',
+    input: { kind: 'aggregate', input, groups, calls, shape: axes.map((axis) => input.shape[axis]), columns },
+    axes: input.shape.map((_, axis) => (axes.includes(axis) ? axes.indexOf(axis) : null)),
+    shape: input.shape.map((length, axis) => (axes.includes(axis) ? length : 1)),
+    columns,
+  };
 }
 
 export function aggregateExpressions(

@@ -2,7 +2,7 @@
 import { columnOf, columnsOf, nodesOf } from '../expressions/walk.ts';
 import type { Aggregate, AggregateCall, Plan } from '../plan.ts';
 import { cellsOf } from '../tiling/box.ts';
-import { inputsOf, project } from './plans.ts';
+import { inputsOf, partialsOn, project } from './plans.ts';
 
 /** Splitting reads the input once more for each set of axes, which is free only if no values decide what exists. */
 function existsWithoutValues(plan: Plan): boolean {
@@ -25,18 +25,6 @@ function axesOf({ groups, input }: Aggregate, { name, distinct, operands, filter
   return axes.length > 0 && cellsOf(axes.map((axis) => input.shape[axis])) < cellsOf(input.shape) ? axes : null;
 }
 
-/** An array that has a cell wherever the input has any, with length 1 on the other axes. */
-function shadowOn(axes: readonly number[], input: Plan): Plan {
-  const groups = axes.map((axis) => ({ kind: 'axis', axis }) as const);
-  return {
-    kind: 'arrange',
-    input: { kind: 'aggregate', input, groups, calls: [], shape: axes.map((axis) => input.shape[axis]), columns: [] },
-    axes: input.shape.map((_, axis) => (axes.includes(axis) ? axes.indexOf(axis) : null)),
-    shape: input.shape.map((length, axis) => (axes.includes(axis) ? length : 1)),
-    columns: [],
-  };
-}
-
 export function splitLabelCalls(plan: Aggregate): Plan {
   const axes = plan.calls.map((call) => axesOf(plan, call));
   if (
@@ -51,7 +39,7 @@ export function splitLabelCalls(plan: Aggregate): Plan {
   const joined = sets
     .map((calls): Plan => {
       const own = axes[calls[0]];
-      const input = own ? shadowOn(own, plan.input) : plan.input;
+      const input = own ? partialsOn(own, plan.input, [], []) : plan.input;
       return { ...plan, input, calls: calls.map((i) => plan.calls[i]), columns: calls.map((i) => plan.columns[i]) };
     })
     .reduce((left, right) => ({

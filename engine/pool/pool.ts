@@ -5,11 +5,18 @@ import { mapInOrder } from './map-in-order.ts';
 import { fromFailure, type Reply } from './messages.ts';
 import { type Assignment, Thread, type ThreadOptions } from './thread.ts';
 
-/** Worker threads, shared by all statements. Jobs that have tasks waiting take turns, a task each. */
+interface Queue {
+  readonly tasks: Assignment[];
+  /** Milliseconds of the threads' time, on the pool's clock. */
+  share: number;
+}
+
+/** Worker threads, shared by all statements. The job that has had the least of their time goes next. */
 export class Pool {
   private readonly threads: readonly Thread[];
-  /** In the order of their next turn. */
-  private readonly waiting = new Map<number, Assignment[]>();
+  private readonly waiting = new Set<Queue>();
+  /** The share of the job that went last. A job that starts or resumes is given no credit for the time before. */
+  private clock = 0;
   private readonly stoppers = new Set<(reason: unknown) => void>();
   private lastJob = 0;
   private closed = false;
@@ -23,6 +30,7 @@ export class Pool {
     if (this.closed) throw shutDown();
     this.lastJob = (this.lastJob % 0x7fffffff) + 1;
     const job = this.lastJob;
+    const queue: Queue = { tasks: [], share: 0 };
     const unfinished = new Set<(reason: unknown) => void>();
     let ending: { reason: unknown } | null = null;
 
@@ -32,7 +40,7 @@ export class Pool {
       ending = { reason };
       run.signal.removeEventListener('abort', abort);
       this.stoppers.delete(stop);
-      this.waiting.delete(job);
+      this.waiting.delete(queue);
       for (const thread of this.threads) thread.closeJob(job);
       for (const reject of unfinished) reject(reason);
     };
@@ -43,8 +51,9 @@ export class Pool {
       const output = new Promise<Output>((resolve, reject) => {
         if (ending) return reject(ending.reason);
         unfinished.add(reject);
-        const done = (reply: Reply | Error): void => {
+        const done = (reply: Reply | Error, milliseconds: number): void => {
           unfinished.delete(reject);
+          queue.share += milliseconds;
           this.dispatch();
           if (reply instanceof Error) {
             reject(reply);
@@ -55,7 +64,7 @@ export class Pool {
           if ('failure' in reply) reject(fromFailure(reply.failure));
           else resolve(reply.output as Output);
         };
-        this.enqueue({ job, module: kind.module, setup, input, transfer, done });
+        this.enqueue(queue, { job, module: kind.module, setup, input, transfer, done });
       });
       // Tasks that were begun ahead of their reader fail together, and it hears of the first only.
       output.catch(() => {});
@@ -74,24 +83,25 @@ export class Pool {
     await Promise.all(this.threads.map((thread) => thread.terminate()));
   }
 
-  private enqueue(assignment: Assignment): void {
-    const queue = this.waiting.get(assignment.job);
-    if (queue) queue.push(assignment);
-    else this.waiting.set(assignment.job, [assignment]);
+  private enqueue(queue: Queue, assignment: Assignment): void {
+    queue.share = Math.max(queue.share, this.clock);
+    queue.tasks.push(assignment);
+    this.waiting.add(queue);
     this.dispatch();
   }
 
   private dispatch(): void {
-    for (const [job, queue] of this.waiting) {
+    while (this.waiting.size > 0) {
       const thread = this.threads.find((candidate) => candidate.idle);
       if (!thread) return;
-      const assignment = queue.shift() as Assignment;
-      this.waiting.delete(job);
-      if (queue.length > 0) this.waiting.set(job, queue);
+      const queue = [...this.waiting].reduce((next, other) => (other.share <= next.share ? other : next));
+      const assignment = queue.tasks.shift() as Assignment;
+      if (queue.tasks.length === 0) this.waiting.delete(queue);
+      this.clock = Math.max(this.clock, queue.share);
       try {
         thread.assign(assignment);
       } catch (error) {
-        assignment.done(error as Error);
+        assignment.done(error as Error, 0);
       }
     }
   }

@@ -12,13 +12,14 @@ export interface Assignment {
   readonly input: unknown;
   readonly transfer: readonly ArrayBuffer[];
   /** Gets an error in place of the reply if the worker dies. */
-  done(reply: Reply | Error): void;
+  done(reply: Reply | Error, milliseconds: number): void;
 }
 
 /** One worker, which runs one task at a time. If it dies its task fails, and the next task starts a new one. */
 export class Thread {
   private worker: Worker | null = null;
   private current: Assignment | null = null;
+  private begun = 0;
   private readonly started = new Set<number>();
   private readonly stopped = new Int32Array(new SharedArrayBuffer(4));
 
@@ -37,6 +38,7 @@ export class Thread {
     worker.postMessage({ kind: 'task', job, start, input } satisfies Request, transfer);
     this.started.add(job);
     this.current = assignment;
+    this.begun = performance.now();
     worker.ref();
   }
 
@@ -72,6 +74,6 @@ export class Thread {
     const assignment = this.current;
     this.current = null;
     this.worker?.unref();
-    assignment?.done(reply);
+    assignment?.done(reply, performance.now() - this.begun);
   }
 }

@@ -5,8 +5,8 @@ import type { Executor, Run } from '../engine.ts';
 import type { Expression } from '../expression.ts';
 import { project } from '../optimizer/plans.ts';
 import type { Plan } from '../plan.ts';
-import { cellsOf } from '../tiling/box.ts';
-import { taskCellsFor, tasksOf } from '../tiling/boxes.ts';
+import { tasksOf } from '../tiling/boxes.ts';
+import { taskCellsFor } from '../tiling/task-size.ts';
 import { withJob } from '../with-job.ts';
 import { job as distinctJob } from './distinct-job.ts';
 
@@ -17,17 +17,18 @@ export function distinctValues(
   most: number,
   run: Run,
 ): Promise<Column | null> {
+  const projected = project(input, [expression]);
   return withJob(
     executor,
     run,
-    project(input, [expression]),
+    projected,
     distinctJob,
     (plan) => ({ plan, most }),
     async (job, operator) => {
       // As keys, -0 and 0 are one value, and so are all NaNs. The first that is met stands for it.
       const seen = new Map<number | bigint, number | bigint>();
       let nulls = false;
-      for await (const found of job.map(tasksOf(operator, taskCellsFor(cellsOf(input.shape), executor.threads)))) {
+      for await (const found of job.map(tasksOf(operator, taskCellsFor(projected, executor.threads)))) {
         if (found === null) return null;
         for (const list of found.lists) for (const value of list) if (!seen.has(value)) seen.set(value, value);
         nulls ||= found.nulls;

@@ -4,7 +4,8 @@ import type { Executor, Run, Slab } from '../engine.ts';
 import type { Plan } from '../plan.ts';
 import { dropFullMasks, emptySlab, pasteSlab, slabBytes } from '../slabs.ts';
 import { cellsOf, wholeBox } from '../tiling/box.ts';
-import { taskCellsFor, tasksOf } from '../tiling/boxes.ts';
+import { tasksOf } from '../tiling/boxes.ts';
+import { taskCellsFor } from '../tiling/task-size.ts';
 import { withJob } from '../with-job.ts';
 import { job as readJob } from './read-job.ts';
 
@@ -25,7 +26,7 @@ export async function readBox(executor: Executor, input: Plan, box: Box, run: Ru
     readJob,
     (prepared) => prepared,
     async (job, operator) => {
-      for await (const parts of job.map(tasksOf(operator, taskCellsFor(cells, executor.threads)))) {
+      for await (const parts of job.map(tasksOf(operator, taskCellsFor(plan, executor.threads)))) {
         for (const part of parts) pasteSlab(target, wholeBox(box.size), part.slab, part.box);
       }
     },

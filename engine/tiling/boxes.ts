@@ -9,7 +9,6 @@ export const TILE_CELLS = 32_768;
 /** A box of the fine grid is cut anyway above this size. */
 export const LARGEST_TILE = 1 << 22;
 const TASK_CELLS = 1 << 22;
-const SMALLEST_TASK = 1 << 17;
 
 /** Cuts a box in two at the grid's middle cut along an axis, or returns null if it has none there. */
 export function halve(box: Box, grid: Grid, axis: number): [Box, Box] | null {
@@ -76,14 +75,14 @@ export function occupiedBoxes(operator: Operator, grid: Grid, box: Box = wholeBo
   return bisect(operator, box, (part) => halveFirst(part, grid));
 }
 
-/** The size of task that gives each thread a few. */
-export function taskCellsFor(cells: number, threads: number): number {
-  return Math.min(TASK_CELLS, Math.max(SMALLEST_TASK, cells / threads / 4));
-}
-
 /** Boxes of at most about `cells` positions that cover the array's cells, each a task for one thread. */
 export function tasksOf(operator: Operator, cells = TASK_CELLS, box: Box = wholeBox(operator.shape)): Generator<Box> {
-  return bisect(operator, box, (part) => (cellsOf(part.size) <= cells ? null : halveFirst(part, operator.coarse)));
+  return bisect(operator, box, (part) =>
+    cellsOf(part.size) <= cells
+      ? null
+      : (halveFirst(part, operator.coarse) ??
+        (cellsOf(part.size) > LARGEST_TILE / 8 ? halveForTile(operator, part) : null)),
+  );
 }
 
 /** Lets the reader of a task deal with boxes without reading them. */

@@ -6,7 +6,8 @@ import { project } from '../optimizer/plans.ts';
 import type { Plan, Project } from '../plan.ts';
 import type { RowRequest, SortKey } from '../row-request.ts';
 import { cellsOf, wholeBox } from '../tiling/box.ts';
-import { taskCellsFor, tasksOf } from '../tiling/boxes.ts';
+import { tasksOf } from '../tiling/boxes.ts';
+import { taskCellsFor } from '../tiling/task-size.ts';
 import { withJob } from '../with-job.ts';
 import { Leaders } from './leaders.ts';
 import type { SearchSetup } from './search.ts';
@@ -36,7 +37,7 @@ export async function topRows(
       leaders.offer(rows);
       function* tasks(): Generator<TopTask> {
         for (const part of rest) {
-          for (const box of tasksOf(operator, taskCellsFor(cellsOf(wished.shape), executor.threads), part)) {
+          for (const box of tasksOf(operator, taskCellsFor(wished, executor.threads), part)) {
             yield { box, last: leaders.last, budget: Infinity };
           }
         }

@@ -9,6 +9,14 @@ export class State {
   /** Below this, a run is cheaper cell by cell. */
   static readonly SHORT_RUN: usize = 8;
 
+  /** How many runs from this one are folded into the same slot, and so may be taken as one. */
+  @inline static together(slots: usize, run: usize, runs: usize, spread: bool): usize {
+    const slot = load<i32>(slots + (run << 2));
+    let end = run + 1;
+    while (!spread && end < runs && load<i32>(slots + (end << 2)) === slot) end++;
+    return end - run;
+  }
+
   @inline static add(at: usize, amount: f64): void {
     store<f64>(at, load<f64>(at) + amount);
   }
