@@ -24,6 +24,10 @@ export function limitHeap(bytes: number): void {
   limit = Math.min(CACHE_START, HEAP_START + bytes);
 }
 
+export function heapLimit(): number {
+  return limit - HEAP_START;
+}
+
 /** Takes uninitialised, 64-byte aligned space from a stack. `release` gives it back. */
 export function allocate(bytes: number): number {
   const address = top;

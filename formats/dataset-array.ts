@@ -12,6 +12,8 @@ import { placeColumns } from './place-column.ts';
 import type { ReadOptions } from './read-options.ts';
 import { sqlName } from './sql-name.ts';
 
+export type DatasetArray = Omit<FileArray, 'fingerprint' | 'close'>;
+
 /** The labels of an axis are held in memory. */
 const MOST_POSITIONS = 2 ** 27;
 const MOST_CELLS = 2 ** 44;
@@ -37,7 +39,7 @@ function requireSaneSize(variables: readonly NumberVariable[]): void {
 }
 
 /** A scalar is read as one cell on one axis. */
-function withAxis(variable: NumberVariable): NumberVariable {
+export function withAxis(variable: NumberVariable): NumberVariable {
   if (variable.shape.length > 0) return variable;
   return {
     ...variable,
@@ -77,10 +79,7 @@ function georeferenceOf(dataset: Dataset, { path, properties }: NumberVariable):
 }
 
 /** One array of a file: its SQL names, its axes and its decoded variables. */
-export async function datasetArray(
-  dataset: Dataset,
-  options: ReadOptions,
-): Promise<Omit<FileArray, 'fingerprint' | 'close'>> {
+export async function datasetArray(dataset: Dataset, options: ReadOptions): Promise<DatasetArray> {
   const bounds = boundedBy(dataset);
   const variables = selectVariables(dataset, options).map((one) => withAxis(withInheritedUnits(one, bounds)));
   requireSaneSize(variables);

@@ -5,13 +5,15 @@ import { fingerprintOf } from './fingerprint.ts';
 import { openDataset } from './open-dataset.ts';
 import { type ReadOptions, readOptions } from './read-options.ts';
 import { joinSeries } from './series/join-series.ts';
+import { withStackAxis } from './series/stack-axis.ts';
 
 function openOne(path: string, options: ReadOptions): Promise<FileArray> {
   return naming(path, async () => {
     const fingerprint = fingerprintOf([path]);
     const dataset = await openDataset(path, options);
     try {
-      const array = await datasetArray(dataset, options);
+      const own = await datasetArray(dataset, options);
+      const array = options.stack === undefined ? own : await withStackAxis(own, dataset, path, options);
       const read: FileArray['read'] = (attribute, box) => naming(path, () => array.read(attribute, box));
       return { ...array, fingerprint, read, close: () => dataset.close() };
     } catch (error) {

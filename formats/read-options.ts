@@ -2,7 +2,7 @@ import { DatabaseError } from '../codecs/database-error.ts';
 import type { FileArrayRef } from './file-array.ts';
 
 const SWITCHES = ['nan_is_null', 'valid_range', 'fill_is_null', 'decode_times', 'unpack'] as const;
-const NAMES = ['variable', 'array_of'] as const;
+const NAMES = ['variable', 'array_of', 'stack'] as const;
 
 export type ReadOptions = { readonly [Name in (typeof SWITCHES)[number]]?: boolean } & {
   readonly [Name in (typeof NAMES)[number]]?: string;

@@ -1,6 +1,7 @@
 import type { Filter, Metadata } from 'h5wasm/node';
 import { groupOf, type Properties } from '../dataset.ts';
 import { FileFault, quoted } from '../file-error.ts';
+import { stampOf } from '../fingerprint.ts';
 import { type Hdf5, readHdf5, withMemory } from './library.ts';
 import { readProperty } from './values.ts';
 
@@ -24,6 +25,8 @@ export interface Hdf5Listing {
 }
 
 const MOST_SECONDS = 30;
+const MOST_LISTINGS = 256;
+const listings = new Map<string, Hdf5Listing>();
 
 function propertiesOf(hdf5: Hdf5, file: bigint, path: string): Properties {
   return new Map(
@@ -70,8 +73,7 @@ function describe(hdf5: Hdf5, file: bigint, path: string) {
   };
 }
 
-/** Every dataset of a file, in all its groups. */
-export function listObjects(filePath: string): Promise<Hdf5Listing> {
+function scan(filePath: string): Promise<Hdf5Listing> {
   return readHdf5(filePath, MOST_SECONDS, (hdf5, file, attempt) => {
     const found: ReturnType<typeof describe>[] = [];
     const notices: string[] = [];
@@ -106,4 +108,14 @@ export function listObjects(filePath: string): Promise<Hdf5Listing> {
     }));
     return { objects, properties: propertiesOf(hdf5, file, '/'), notices };
   });
+}
+
+/** Every dataset of a file, in all its groups. Each statement opens its files anew, so the last lists are kept. */
+export async function listObjects(filePath: string): Promise<Hdf5Listing> {
+  const key = `${stampOf(filePath)} ${filePath}`;
+  const listing = listings.get(key) ?? (await scan(filePath));
+  listings.delete(key);
+  listings.set(key, listing);
+  if (listings.size > MOST_LISTINGS) listings.delete([...listings.keys()][0]);
+  return listing;
 }

@@ -46,7 +46,7 @@ function requireNoOverlap(paths: readonly string[], dimension: FileDimension, en
         '22000',
         `"${paths[other]}" and "${paths[file]}" overlap: both have ${dimension.name} = ${shown}`,
         {
-          hint: 'Narrow the pattern, or combine the files with mosaic(), where the first value wins.',
+          hint: "Narrow the pattern, combine the files with mosaic(), or give each a label of its own with stack => 'file'.",
         },
       );
     }

@@ -52,8 +52,7 @@ export function tileCells(rows: Uint8Array, image: Image, samples: number): Uint
   if (predictor === PREDICTOR.floatingPoint) {
     const rowBytes = rowItems * itemBytes;
     accumulate(bytes, 1, rowBytes, samples);
-    for (let row = 0; row < bytes.length; row += rowBytes)
-      bytes.set(unshuffle(bytes.subarray(row, row + rowBytes), itemBytes), row);
+    for (let row = 0; row < bytes.length; row += rowBytes) unshuffle(bytes.subarray(row, row + rowBytes), itemBytes);
     return swapBytes(bytes, itemBytes);
   }
   if (bigEndian) swapBytes(bytes, itemBytes);

@@ -285,6 +285,22 @@ describe('coordinates', () => {
     expect(message).toMatch(/day_a\.nc" and ".*day_d\.nc" overlap: both have x = 2000-01-07/);
   });
 
+  test('files of one grid are stacked by a scalar coordinate, or by name', async () => {
+    for (const [name, day] of Object.entries({ a: 9, b: 2 })) {
+      const time = { type: 'int32' as const, on: [], values: [day], properties: { units: 'days since 2000-01-01' } };
+      saved(classicFile({ x: 1 }, { time, value: { type: 'int32', on: ['x'], values: [day] } }), '', `map_${name}.nc`);
+    }
+    const stacked = (by: string) => server.rows(`SELECT * FROM read_array('map_?.nc', stack => '${by}') ORDER BY 1`);
+    expect(await stacked('time')).toEqual([
+      ['2000-01-03 00:00:00', 0, 2],
+      ['2000-01-10 00:00:00', 0, 9],
+    ]);
+    expect(await stacked('file')).toEqual([
+      ['map_a.nc', 0, 9],
+      ['map_b.nc', 0, 2],
+    ]);
+  });
+
   test.each([
     [1, [49.5, 100.5]],
     [2, [50, 100]],

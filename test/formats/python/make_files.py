@@ -112,6 +112,21 @@ def hdf5_files():
             add('szip', cells('f4'), compression='szip')
             if version == 'earliest':
                 add('lzf', np.repeat(cells('f4'), 6, axis=2), compression='lzf', shuffle=True)
+                for code, codec in [(32015, nc.Zstd()), (32001, nc.Blosc())]:
+                    values = cells('f4').round()
+                    plugin = file.create_dataset(f'filter {code}', values.shape, 'f4', chunks=values.shape, compression=code, allow_unknown_filter=True)
+                    plugin.id.write_direct_chunk((0, 0, 0), codec.encode(values))
+                    expect(name, values, f'filter {code}')
+            odd = file.create_group('odd')
+            for index, dtype in enumerate(['c8', 'V3', 'g', '(2,3)f4', 'S4', h5py.ref_dtype, h5py.regionref_dtype, h5py.vlen_dtype('i4'), 'i2,(2,)f4']):
+                odd.create_dataset(str(index), (2,), dtype)
+                file.attrs.create(str(index), np.empty((2,), dtype) if np.dtype(dtype).kind != 'O' else h5py.Empty('f4'))
+            odd['type'] = np.dtype('f4')
+            odd['nothing'] = h5py.Empty('i4')
+            odd.create_dataset('none', (0, 3), 'f4')
+            add('odd/typed', cells('f4'), dtype=odd['type'])
+            add('odd/größe 日本', cells('f4'))
+            odd.create_group(b'caf\xe9')['latin'] = [1]
             file.create_dataset('sparse', (4, 4), 'i4', chunks=(2, 2), fillvalue=5)[0, 0] = 1
             expect(name, file['sparse'][:], 'sparse')
             file['soft'] = h5py.SoftLink('/sparse')
