@@ -14,7 +14,7 @@ export interface Timing<Answer = unknown> {
 
 const BUDGET = 1000;
 const FEWEST_RUNS = 3;
-const MOST_RUNS = 300;
+const MOST_RUNS = 1000;
 /** Warming up makes no difference to a run this long, so it is not repeated. */
 const LONG_RUN = 2500;
 
