@@ -135,7 +135,8 @@ export function mapLabels(grid: Space, change: (variable: LabelVariable) => Vari
 /** Follows labels to new positions. Variables that shared an index still do, which `evaluate` relies on. */
 export function regatherer(positions: Int32Array): (variable: LabelVariable) => LabelVariable {
   const indexes = new Map<Int32Array | undefined, Int32Array>([[undefined, positions]]);
-  const distinct = isAscending(positions) || new Set(positions).size === positions.length;
+  const distinct =
+    isAscending(positions) || isAscending(positions.toReversed()) || new Set(positions).size === positions.length;
   return (variable) => {
     const { index: old } = variable;
     if (old && !indexes.has(old)) {

@@ -1,5 +1,6 @@
 import type { SelectStmt } from 'libpg-query';
 import { DatabaseError } from '../../codecs/database-error.ts';
+import { conjunctsOf } from '../../sql/template.ts';
 import type { Planning } from '../planning.ts';
 import { readsArrays } from '../prepare/prepare.ts';
 import { joinInner } from '../rules/join-inner.ts';
@@ -12,6 +13,7 @@ import { resolveClauses } from './clauses.ts';
 import { bindFrom, resolveConditions } from './from.ts';
 import { forEachRow, type Outer, withLateralScalars } from './lateral.ts';
 import type { Query } from './query.ts';
+import { asJoin } from './semi-join.ts';
 
 /** In the order in which SQL applies the clauses. Once one fails, the host has those after it too. */
 const RULES = [pushAggregates, pushWindows, pushDistinct];
@@ -35,10 +37,16 @@ export async function bindBody(
   if (!select.fromClause || !readsArrays(planning, select.fromClause)) throw new Unsupported('it reads no array');
   const from = await bindFrom(planning, select.fromClause);
   const scope = { ...from.scope, outer: outer?.scope };
-  const conditions = [...from.conditions, ...(await resolveConditions(planning, scope, select.whereClause))];
+  const [parts, conditions] = [[...from.parts, ...(outer ? [outer.rows] : [])], [...from.conditions]];
+  for (const conjunct of planning.unbound ? [] : conjunctsOf(select.whereClause)) {
+    // An array that is to be stored must gain no axes.
+    const joined = planning.makesArray ? undefined : await asJoin(planning, scope, conjunct);
+    if (joined) parts.push(joined.part);
+    conditions.push(...(joined?.conditions ?? (await resolveConditions(planning, scope, conjunct))));
+  }
   const clauses = await resolveClauses(planning, scope, select);
   const keepsOrder = clauses.sort.length === 0 && !clauses.grouping && !clauses.distinct;
-  const rows = await joinInner(planning, { parts: outer ? [...from.parts, outer.rows] : from.parts, conditions });
+  const rows = await joinInner(planning, { parts, conditions });
   let query: Query = { ...clauses, grid: rows.grid, where: rows.where, sort: keepsOrder ? from.sort : clauses.sort };
   if (outer) query = forEachRow(planning, query, outer);
   for (const rule of RULES) {

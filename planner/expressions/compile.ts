@@ -53,7 +53,8 @@ async function compileAnew(planning: Planning, grid: Grid, term: Node): Promise<
   }
   const byHost = async (): Promise<Compiled> => alongAxes(axes, (await evaluate(planning, grid, [term])).vectors[0]);
   // Where the host fails on some label, the engine may still do: it raises the error only for a cell that reaches it.
-  const [first, second] = axes.length > 1 || isPlain(grid, term) ? [byEngine, byHost] : [byHost, byEngine];
+  const [first, second] =
+    axes.length > 1 || isLong(grid, axes) || isPlain(grid, term) ? [byEngine, byHost] : [byHost, byEngine];
   const compiled = await attempt(first);
   if (!(compiled instanceof Unsupported) && !compiled.inexact) return compiled;
   // PostgreSQL folds a constant before the first row, so its error is the host's to raise.
@@ -61,6 +62,11 @@ async function compileAnew(planning: Planning, grid: Grid, term: Node): Promise<
   const other = await attempt(second);
   if (other instanceof Unsupported) throw compiled instanceof Unsupported && first === byHost ? compiled : other;
   return other;
+}
+
+/** So many labels that the engine's own arithmetic, where it has it, beats sending them to the host. */
+export function isLong(grid: Grid, axes: readonly number[]): boolean {
+  return axes.length === 1 && grid.plan.shape[axes[0]] > 200_000;
 }
 
 /** Literals, and comparisons of variables with them, which are not worth a round trip. */

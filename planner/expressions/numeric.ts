@@ -83,7 +83,12 @@ export function numericAsFloat(value: Compiled): Expression {
 
 export function numericArithmetic(operator: ArithmeticOperator, left: Compiled, right: Compiled): Compiled {
   if (operator === '/') {
-    return { type: 'numeric', inexact: true, expression: arithmetic('/', numericAsFloat(left), numericAsFloat(right)) };
+    return {
+      type: 'numeric',
+      inexact: true,
+      ratio: [left, right].every(({ scale, bound = Infinity }) => scale === 0 && bound < 2 ** 53),
+      expression: arithmetic('/', numericAsFloat(left), numericAsFloat(right)),
+    };
   }
   if (operator === '*') {
     const [a, b] = [scaled(left), scaled(right)];

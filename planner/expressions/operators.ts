@@ -19,7 +19,15 @@ export function truth(expression: Expression): Compiled {
   return { type: 'bool', expression };
 }
 
+function isNarrow({ type }: Compiled): boolean {
+  return type === 'int2' || type === 'int4';
+}
+
 export function comparison(operator: ComparisonOperator, left: Compiled, right: Compiled): Expression {
+  // A ratio of integers below 2^53 rounds to an integer only if it is one, so the two compare alike as floats.
+  if ((left.ratio && isNarrow(right)) || (right.ratio && isNarrow(left))) {
+    return compare(operator, coerce(left, 'float8').expression, coerce(right, 'float8').expression);
+  }
   const dates = [left.type, right.type].sort().join() === 'date,timestamp';
   const { expressions } = unifyOrdered([left, right], dates ? 'timestamp' : operatorType(left.type, right.type));
   return compare(operator, expressions[0], expressions[1]);

@@ -1,7 +1,8 @@
 import type { Node } from 'libpg-query';
 import type { Group } from '../../engine/plan.ts';
 import { fingerprint } from '../../sql/tree.ts';
-import { compileValue } from '../expressions/compile.ts';
+import { compile, compileValue, isLong } from '../expressions/compile.ts';
+import { compileNode } from '../expressions/compile-node.ts';
 import { distinctCells, ranked, valuesOf } from '../expressions/tabulate.ts';
 import { axesOf, type Grid, newVariable, type Variable, variableOf } from '../grid.ts';
 import { countOf, rank } from '../labels/evaluate.ts';
@@ -72,6 +73,14 @@ async function groupCells(planning: Planning, grid: Grid, grouping: Grouping, ke
   grouping.shape.push(values.values.length);
 }
 
+/** Whether the engine works a term of labels out by itself, rather than looking it up. */
+async function isComputed(planning: Planning, grid: Grid, key: Node): Promise<boolean> {
+  const compiled = await attempt(() =>
+    compileNode(planning, key, (operand) => compile(planning, grid, operand as Node)),
+  );
+  return !(compiled instanceof Unsupported) && !compiled.inexact;
+}
+
 /** Keys on the same axes are numbered together, unless the result is to be an array, with a dimension for each. */
 export async function groupKeys(planning: Planning, grid: Grid, all: readonly Node[]): Promise<Grouping> {
   const grouping: Grouping = { groups: [], shape: [], variables: new Map(), terms: new Map() };
@@ -84,7 +93,11 @@ export async function groupKeys(planning: Planning, grid: Grid, all: readonly No
   const whole = [...new Set(keys.map(wholeAxis))].filter((axis) => axis !== undefined).sort((a, b) => a - b);
   // A key that follows from axes that are kept whole, or a constant, makes no further groups.
   const others = keys.filter((key) => !axesOf(grid, key)?.every((axis) => whole.includes(axis)));
-  const onCells = others.filter((key) => !axesOf(grid, key));
+  const onCells: Node[] = [];
+  for (const key of others) {
+    const axes = axesOf(grid, key);
+    if (!axes || (isLong(grid, axes) && (await isComputed(planning, grid, key)))) onCells.push(key);
+  }
   const onLabels = others.filter((key) => !onCells.includes(key));
   const sets = planning.makesArray
     ? onLabels.map((key) => ({ axes: axesOf(grid, key) ?? [], items: [key] }))

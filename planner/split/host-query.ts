@@ -23,6 +23,9 @@ function sortBy({ term, descending, nullsFirst, using }: SortTerm): Node {
 
 /** The query's order and limit in the engine, if everything before them is there too. */
 export async function orderInEngine(planning: Planning, query: Query): Promise<Ordered | undefined> {
+  if (planning.functions.isVolatile(outputTerms(query))) {
+    planning.reasons.add('a volatile function needs every row; for a random sample, use TABLESAMPLE');
+  }
   if (query.where.length > 0 || !isFlat(planning, query)) return undefined;
   const ordered = await attempt(() => pushOrder(planning, query));
   if (!(ordered instanceof Unsupported)) return ordered;

@@ -2,13 +2,14 @@ import type { JoinExpr, Node, SelectStmt } from 'libpg-query';
 import { conjunctsOf, parseExpression } from '../../sql/template.ts';
 import { as, findAll } from '../../sql/tree.ts';
 import { aliasOf, bindItem } from '../bind/from-item.ts';
-import type { Query } from '../bind/query.ts';
+import { isLimited, type Query } from '../bind/query.ts';
 import { resolve, scopeOf } from '../bind/scope.ts';
 import { bindSelect, refuseLocking } from '../bind/select.ts';
 import { axesOf } from '../grid.ts';
 import type { Planning } from '../planning.ts';
 import { arrayCallOf } from '../prepare/normalise-calls.ts';
 import { readsArrays } from '../prepare/prepare.ts';
+import { keepFirstRanked } from '../rules/keep-leaders.ts';
 import { cannotFail, cutAxis, pushConditions } from '../rules/push-conditions.ts';
 import { attempt, Unsupported } from '../unsupported.ts';
 import { hostQuery, orderInEngine } from './host-query.ts';
@@ -35,6 +36,17 @@ async function narrowed(planning: Planning, query: Query, item: Node, conditions
     if (cut && !(cut instanceof Unsupported)) grid = cut;
   }
   return { ...query, grid };
+}
+
+async function firstRanked(planning: Planning, item: Node, conditions: readonly Node[]): Promise<Query | undefined> {
+  const select = as(as(item, 'RangeSubselect')?.subquery, 'SelectStmt');
+  const query = select && conditions.length > 0 && !select.all && (await attempt(() => bindSelect(planning, select)));
+  if (!query || query instanceof Unsupported || isLimited(query)) return undefined;
+  const alias = aliasOf(item);
+  const kept = await attempt(() =>
+    keepFirstRanked(planning, query, scopeOf(alias.aliasname, alias, query.columns), conditions),
+  );
+  return kept === query || kept instanceof Unsupported ? undefined : kept;
 }
 
 async function rewriteJoin(planning: Planning, join: JoinExpr, conditions: readonly Node[]): Promise<Node> {
@@ -71,6 +83,9 @@ async function rewriteItem(planning: Planning, item: Node, conditions: readonly 
     const ordered = query.sort.length > 0 ? await orderInEngine(planning, pruned) : undefined;
     return { RangeSubselect: { subquery: { SelectStmt: await hostQuery(planning, pruned, ordered) }, alias } };
   }
+  const ranked = pushes && (await firstRanked(planning, item, conditions));
+  if (ranked)
+    return { RangeSubselect: { subquery: { SelectStmt: await hostQuery(planning, ranked, undefined) }, alias } };
   if (relation?.kind !== 'view') return rewriteChildren(planning, item);
   const view = await rewriteSelect(planning, planning.views.get(relation.oid) ?? {});
   // An OFFSET keeps the host from moving the outer query's functions below the view's own conditions.

@@ -137,6 +137,19 @@ export class Queries {
     };
   }
 
+  #membership(source: Source) {
+    const inner = this.#item(0);
+    const pairs = [...inner.keys, ...this.dice.some(inner.values, 0, 1)].flatMap((column) => {
+      const outer = [...source.keys, ...source.values].filter(({ kind }) => kind === column.kind);
+      return outer.length > 0 ? [[this.dice.one(outer).sql, column.sql]] : [];
+    });
+    const where = new Expressions(this.dice, inner.values).bool(0);
+    const query = `SELECT ${pairs.map(([, own]) => own)} FROM ${inner.from} WHERE ${where}`;
+    return pairs.length > 0
+      ? `(${pairs.map(([outer]) => outer)}) ${this.dice.one(['', '', 'NOT'])} IN (${query})`
+      : 'true';
+  }
+
   /** A subquery for each row of the last table, which is the ordinary one. */
   #lateral(): Select {
     const { dice } = this;
@@ -173,6 +186,7 @@ export class Queries {
     const conditions = Array.from({ length: dice.one([0, 0, 1, 1, 2]) }, () =>
       dice.one([make, onKeys]).bool(dice.int(0, 2)),
     );
+    if (dice.chance(0.06)) conditions.push(this.#membership(source));
     const from = `FROM ${source.from}${conditions.length > 0 ? ` WHERE ${conditions.join(' AND ')}` : ''}`;
     const several = (maker: () => Column) => Array.from({ length: dice.int(1, 3) }, maker);
     // Rounded and risky columns are shown, but never sorted by.
@@ -192,6 +206,14 @@ export class Queries {
       ...dice.some([onKeys.any(1), dice.one([onKeys, make]).any(1)], 0, 1),
     ];
     if (shape === 'distinct') return finish('SELECT DISTINCT', [...groupKeys(), make.any(1)], []);
+    if (shape === 'rows' && source.keys.length > 1 && !outermost && dice.chance(0.2)) {
+      const [group, leading] = [dice.one(source.keys).sql, make.any(1).sql];
+      const order = [
+        group,
+        ...[leading, ...source.keys.map(({ sql }) => sql)].map((sql) => `${sql} ${this.#direction()}`),
+      ];
+      return finish(`SELECT DISTINCT ON (${group})`, source.keys, [make.any()], `ORDER BY ${order}`);
+    }
     if (shape === 'groups') {
       const keys = groupKeys();
       if (outermost)
