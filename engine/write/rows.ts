@@ -74,7 +74,7 @@ export function concatValues(parts: readonly Values[]): Values {
     if (nulls) whole.nulls.set(nulls, start);
     start += cells.length;
   }
-  return whole;
+  return whole.nulls.includes(1) ? whole : { ...whole, nulls: null };
 }
 
 export function concatRows(parts: readonly Rows[]): Rows {

@@ -5,12 +5,14 @@ import type { ChunkLayout } from '../../storage/chunk-record.ts';
 import type { Edit } from '../../storage/edit.ts';
 import { type EncodedChunk, encodeChunk } from '../../storage/encode-chunk.ts';
 import type { FileStore } from '../../storage/file-store.ts';
+import type { ThreadContext } from '../operator.ts';
 import type { Plan } from '../plan.ts';
 import type { JobKind } from '../pool/job.ts';
 import type { Tile } from '../tile.ts';
 import { fromMask, loadMask } from '../tiles/columns.ts';
 import { andNotMasks, countMask } from '../tiles/masks.ts';
 import { cellsOf } from '../tiling/box.ts';
+import { type CostlyReader, readInHalves } from '../window/read-in-halves.ts';
 import type { EditKind, StoredChunk } from './edit-job.ts';
 
 export interface SlabSetup {
@@ -44,12 +46,12 @@ export const job: JobKind<SlabSetup, SlabTask, SlabResult> = {
   module: 'engine/write/slab-job',
   async start(setup, context) {
     const { store } = context;
-    const operators = await Promise.all(setup.passes.map((wanted) => context.open(setup.plan, wanted)));
+    const readers = await Promise.all(setup.passes.map((wanted) => readerOf(setup.plan, wanted, context)));
     return async (task) => {
       const slab = new SlabWriter(setup, task, store, context.checkCancelled);
-      for (const [pass, operator] of operators.entries()) {
+      for (const [pass, reader] of readers.entries()) {
         const marked = mark();
-        const tile = await operator.read(task.box);
+        const tile = await readInHalves(reader, task.box);
         if (!tile) break;
         const attributes = setup.passes[pass].map((column) => setup.attributes[column]);
         const nullIn = attributes.find((at, column) => setup.required.includes(at) && slab.hasNull(tile, column));
@@ -61,6 +63,24 @@ export const job: JobKind<SlabSetup, SlabTask, SlabResult> = {
     };
   },
 };
+
+/** Each operator and each step of an expression may hold a vector as large as the box that is read. */
+async function readerOf(plan: Plan, wanted: readonly number[], context: ThreadContext): Promise<CostlyReader> {
+  const operator = await context.open(plan, wanted);
+  const cellBytes = 8 * (stepsIn(plan) + wanted.length);
+  return {
+    types: wanted.map((column) => plan.columns[column]),
+    budget: context.taskBytes / 2,
+    bytesFor: (box) => cellsOf(box.size) * cellBytes,
+    read: (box) => operator.read(box),
+  };
+}
+
+function stepsIn(node: unknown): number {
+  if (typeof node !== 'object' || node === null || ArrayBuffer.isView(node)) return 0;
+  const own = 'kind' in node && node.kind !== 'column' ? 1 : 0;
+  return Object.values(node).reduce((steps: number, part) => steps + stepsIn(part), own);
+}
 
 class SlabWriter {
   private readonly box: Box;

@@ -46,7 +46,12 @@ export class FieldReader {
 
   async finish(backend: Backend, count: number): Promise<Values> {
     const { type, places } = this;
-    const values = { type, cells: this.values.cells.slice(0, count), nulls: this.values.nulls.slice(0, count) };
+    const { cells, nulls } = this.values;
+    const values = {
+      type,
+      cells: count === cells.length ? cells : cells.slice(0, count),
+      nulls: nulls.includes(1) ? nulls.subarray(0, count) : null,
+    };
     if (this.texts.size === 0) return values;
     let read: Values['cells'] = [...this.texts.keys()];
     if (type !== 'text') {

@@ -72,6 +72,18 @@ describe('CREATE TABLE', () => {
   });
 });
 
+describe('with little memory', () => {
+  const small = useServer({ memory: 64 });
+
+  test('a long expression over a broadcast join is stored in pieces', async () => {
+    const value = Array.from({ length: 12 }, (_, term) => `abs(a - b * ${term})`).join(' + ');
+    await small.query(`CREATE TABLE ys USING mdarray WITH (dimensions = 'y') AS SELECT y, y::float8 AS a FROM generate_series(1, 600) y;
+      CREATE TABLE xs USING mdarray WITH (dimensions = 'x') AS SELECT x, -x::float8 AS b FROM generate_series(1, 600) x;
+      CREATE TABLE c USING mdarray AS SELECT y, x, ${value} AS v FROM ys, xs`);
+    expect(await small.rows('SELECT count(*)::int, max(abs(v - 12 * y - 66 * x)) FROM c')).toEqual([[360_000, 0]]);
+  });
+});
+
 describe('ALTER TABLE', () => {
   test('adds, drops and renames columns, and validates constraints', async () => {
     const results = await twins.agree(
