@@ -25,8 +25,9 @@ export interface Encoded {
 const WORTH_PACKING = 0.97;
 const WORTH_DEFLATING = 0.8;
 const WORTH_SHUFFLING = 0.75;
-/** Less than this is not worth a trial. */
+/** Less than these are not worth a trial. */
 const FEWEST_BYTES = 256;
+const FEWEST_TO_PACK = 3;
 const SAMPLE_VALUES = 8192;
 const SAMPLE_BYTES = 4096;
 /** The modelled codec walks every cell of the box around the values, so it is not tried on fewer than this share. */
@@ -50,6 +51,7 @@ function shuffledBytes(source: Source, keyed: Keyed): number {
 
 /** Packs, and then tries the other forms on samples. */
 function encodeAuto(source: Source): Encoded {
+  if (source.count <= FEWEST_TO_PACK) return { codec: plain, units: plain.encode(source) };
   const keyed = chooseMapping(source);
   const units = packed.encodeKeyed(source, keyed);
   const bytes = totalBytes(units);

@@ -63,9 +63,9 @@ export function exactKeys(source: Values): Keyed {
 function* formulasFor({ type, packing }: Source): Generator<Formula> {
   const affine = type === 'float4' ? [MAPPING_KINDS.affineSingle, MAPPING_KINDS.affine] : [MAPPING_KINDS.affine];
   if (packing) for (const kind of affine) yield { kind, scale: packing.scale, offset: packing.offset };
-  for (let digits = 0; digits <= (type === 'float4' ? 10 : 15); digits++) {
-    yield { kind: MAPPING_KINDS.decimal, scale: Number(`1e${digits}`), offset: 0 };
-    if (digits > 0) for (const kind of affine) yield { kind, scale: Number(`1e-${digits}`), offset: 0 };
+  for (let scale = 1; scale <= (type === 'float4' ? 1e10 : 1e15); scale *= 10) {
+    yield { kind: MAPPING_KINDS.decimal, scale, offset: 0 };
+    if (scale > 1) for (const kind of affine) yield { kind, scale: 1 / scale, offset: 0 };
   }
 }
 

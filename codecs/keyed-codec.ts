@@ -51,7 +51,7 @@ function readMisses(reader: ByteReader): Map<number, Uint8Array> {
   return misses;
 }
 
-/** A missed -0 is close to the key that stands in for it. Any other miss may be far off. */
+/** A missed -0 has the key of 0. Any other miss may be far off. */
 function onlyZeros(missed: Uint8Array | undefined, bytes: number): boolean {
   const size = 2 + bytes;
   return !missed || missed.every((byte, at) => at % size < 2 || byte === (at % size === size - 1 ? 128 : 0));

@@ -2,44 +2,59 @@ import { bitsetBytes } from './bitset.ts';
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
 import { cellKernels } from './cell-kernels.ts';
-import { allocate, heap, stage, withScratch } from './kernel-memory.ts';
+import { addressOf, allocate, heap, withScratch } from './kernel-memory.ts';
 import { fromRoaring, toRoaring } from './roaring.ts';
 import { squeeze, unsqueeze } from './squeeze.ts';
 
 const BITSET = 0;
-const ROARING_OF_SET = 1;
-const ROARING_OF_CLEAR = 2;
+const ROARING = 1;
+const LIST = 2;
+/** Added where the members are the clear bits. */
+const INVERTED = 4;
 /** A Roaring set this much smaller than the bitset wins without the cost of deflating the bitset. */
 const CLEAR_WIN = 1 / 12;
+/** So few members take less room than Roaring's header. */
+const LONGEST_LIST = 12;
 
-/** The Roaring set of whichever bits are fewer, the set ones or the clear ones. `bits` has whole 8-byte words. */
-function roaringOf(bits: Uint8Array): { kind: number; bytes: Uint8Array } {
+function encodeMembers(members: Uint32Array): { kind: number; bytes: Uint8Array } {
+  if (members.length > LONGEST_LIST) return { kind: ROARING, bytes: squeeze(toRoaring(members)) };
+  const gaps = Array.from(members, (member, at) => member - (members[at - 1] ?? 0));
+  return { kind: LIST, bytes: new ByteWriter().counts(gaps).finish() };
+}
+
+/**
+ * The smaller of the bitset and the Roaring set of its rarer bits, either of them deflated where that helps. `bits`
+ * has whole 8-byte words.
+ */
+export function encodeMask(bits: Uint8Array): Uint8Array {
   return withScratch(() => {
-    const address = stage(bits);
+    const address = addressOf(bits);
     const inverted = cellKernels().countBits(address, bits.length) > bits.length * 4;
     const members = allocate(bits.length * 16);
     const count = cellKernels().listBits(address, bits.length, inverted, members);
-    const bytes = squeeze(toRoaring(new Uint32Array(heap, members, count)));
-    return { kind: inverted ? ROARING_OF_CLEAR : ROARING_OF_SET, bytes };
+    const { kind, bytes } = encodeMembers(new Uint32Array(heap, members, count));
+    const bitset = bytes.length < bits.length * CLEAR_WIN ? null : squeeze(bits);
+    const writer = new ByteWriter().count(bits.length);
+    if (bitset && bitset.length <= bytes.length) return writer.count(BITSET).raw(bitset).finish();
+    return writer
+      .count(kind + (inverted ? INVERTED : 0))
+      .raw(bytes)
+      .finish();
   });
-}
-
-/** The smaller of the bitset and its Roaring set, either of them deflated where that helps. */
-export function encodeMask(bits: Uint8Array): Uint8Array {
-  const roaring = roaringOf(bits);
-  const bitset = roaring.bytes.length < bits.length * CLEAR_WIN ? null : squeeze(bits);
-  const { kind, bytes } = bitset && bitset.length <= roaring.bytes.length ? { kind: BITSET, bytes: bitset } : roaring;
-  return new ByteWriter().count(bits.length).count(kind).raw(bytes).finish();
 }
 
 export function decodeMask(encoded: Uint8Array): Uint8Array {
   const reader = new ByteReader(encoded);
   const length = reader.count();
   const kind = reader.count();
-  const bytes = unsqueeze(reader.rest());
-  if (kind === BITSET) return new Uint8Array(bytes);
-  const bits = new Uint8Array(length).fill(kind === ROARING_OF_SET ? 0 : 255);
-  const members = fromRoaring(bytes);
+  if (kind === BITSET) return Buffer.from(unsqueeze(reader.rest()));
+  const bits = Buffer.allocUnsafe(length).fill(kind & INVERTED ? 255 : 0);
+  let last = 0;
+  const listed = (): number => {
+    last += reader.count();
+    return last;
+  };
+  const members = kind & LIST ? reader.list(listed) : fromRoaring(unsqueeze(reader.rest()));
   for (let at = 0; at < members.length; at++) bits[members[at] >>> 3] ^= 1 << (members[at] & 7);
   return bits;
 }
@@ -48,7 +63,7 @@ export function decodeMask(encoded: Uint8Array): Uint8Array {
 export function encodeMasks(masks: readonly Uint8Array[]): Uint8Array {
   if (masks.length === 0) return new Uint8Array(0);
   const numbers = new Map<string, number>();
-  const distinct = new ByteWriter();
+  const distinct: Uint8Array[] = [];
   const writer = new ByteWriter();
   for (const mask of masks) {
     const key = Buffer.from(mask.buffer, mask.byteOffset, mask.length).toString('latin1');
@@ -56,9 +71,9 @@ export function encodeMasks(masks: readonly Uint8Array[]): Uint8Array {
     writer.count(earlier === undefined ? 0 : earlier + 1);
     if (earlier !== undefined) continue;
     numbers.set(key, numbers.size);
-    distinct.raw(mask);
+    distinct.push(mask);
   }
-  return writer.raw(encodeMask(distinct.finish())).finish();
+  return writer.raw(encodeMask(distinct.length === 1 ? distinct[0] : Buffer.concat(distinct))).finish();
 }
 
 /** `cells` has the size of each block that has a mask. */

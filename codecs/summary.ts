@@ -35,13 +35,14 @@ export interface ValueRange {
 export const NO_VALUES: Summary = { count: 0, min: Infinity, max: -Infinity, sum: 0, nan: false };
 
 export function newSummaries(length: number): Summaries {
-  const buffer = new ArrayBuffer(length * 29);
+  // From Node's pool, which is aligned to 8 bytes: a sparse array has very many of these.
+  const { buffer, byteOffset: at } = Buffer.allocUnsafe(length * 29).fill(0);
   return {
-    min: new Float64Array(buffer, 0, length).fill(Infinity),
-    max: new Float64Array(buffer, length * 8, length).fill(-Infinity),
-    sum: new Float64Array(buffer, length * 16, length),
-    count: new Int32Array(buffer, length * 24, length),
-    nan: new Uint8Array(buffer, length * 28, length),
+    min: new Float64Array(buffer, at, length).fill(Infinity),
+    max: new Float64Array(buffer, at + length * 8, length).fill(-Infinity),
+    sum: new Float64Array(buffer, at + length * 16, length),
+    count: new Int32Array(buffer, at + length * 24, length),
+    nan: new Uint8Array(buffer, at + length * 28, length),
   };
 }
 

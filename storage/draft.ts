@@ -61,7 +61,7 @@ export class Draft {
   }
 
   static from(manifest: Manifest, store: FileStore = manifest.store): Draft {
-    return new Draft(StoredManifest.of(manifest).state.copy(store));
+    return new Draft(StoredManifest.of(manifest).recent.apply(store));
   }
 
   /** Gives each label's position. Labels may repeat; new ones take the next positions, in the axis's order. */

@@ -99,6 +99,10 @@ export class LabelList {
     const positions = new Int32Array(labels.length);
     const direction = order === 'arrival' || this.type === 'text' ? 0 : order === 'ascending' ? 1 : -1;
     const trend = this.type === 'text' ? 0 : trendOf(labels);
+    if (trend !== 0 && direction !== -trend && this.liesBefore(labels, trend)) {
+      for (let at = 0; at < labels.length; at++) positions[at] = this.length + at;
+      return { list: labels.length === 0 ? this : this.followedBy(labels), positions };
+    }
     // Labels that keep rising, or falling, are distinct, and need no table.
     const seen = trend !== 0 && direction !== -trend ? null : new Map<Value, number>();
     const added: Value[] = [];
@@ -124,7 +128,13 @@ export class LabelList {
     return { list: this.followedBy(added), positions };
   }
 
-  private followedBy(added: readonly Value[]): LabelList {
+  /** Whether labels with that trend are all new, because they carry on from the last one here. */
+  private liesBefore(labels: ArrayLike<Value>, trend: number): boolean {
+    if (this.length === 0 || labels.length === 0) return true;
+    return this.stored.trend === trend && compare(labels[0], this.labels().values[this.length - 1]) === trend;
+  }
+
+  private followedBy(added: ArrayLike<Value>): LabelList {
     const { type, pieces } = this;
     const length = this.length + added.length;
     if (length > LONGEST) throw new DatabaseError('54000', `an axis can have at most ${LONGEST} positions`);
@@ -133,7 +143,7 @@ export class LabelList {
       const list = new LabelList(type, length, { trend: 0, pieces }, () => ({ type, values }));
       // The longer list is the one that will be asked next, so it takes over the table.
       [list.positions, this.positions] = [this.positions, null];
-      for (const [at, text] of added.entries()) list.positions?.set(text, this.length + at);
+      for (let at = this.length; at < length; at++) list.positions?.set(values[at], at);
       return list;
     }
     const values = newCells(cellTypeOf(type), length);

@@ -11,6 +11,8 @@ import { StoredManifest } from './stored-manifest.ts';
 // A ref is the pointer to a root page, then a line for each cell written since. Weights are in labels.
 const roots = new BoundedCache<string, StoredManifest>(32_000_000);
 const ROOT_WEIGHT = 100_000;
+/** A manifest keeps each chunk that was opened through it. */
+const CHUNK_WEIGHT = 200;
 /** These hold whole chunks in memory, and soon give way to their successors. */
 const extended = new BoundedCache<string, StoredManifest>(16);
 
@@ -23,7 +25,8 @@ export function readManifest(store: FileStore, ref: ManifestRef): Manifest {
   if (lastLine < 0) {
     const root = readRoot(store, parsePointer(ref));
     const lists = [...root.dimensions.map(({ labels }) => labels), ...root.attributes.map(({ strings }) => strings)];
-    const weight = lists.reduce((sum, list) => sum + list.length, ROOT_WEIGHT);
+    const chunks = root.directory?.totals.chunks ?? 0;
+    const weight = lists.reduce((sum, list) => sum + list.length, ROOT_WEIGHT + CHUNK_WEIGHT * chunks);
     return roots.set(key, new StoredManifest(ref, new RecentCells(new ArrayState(store, root))), weight);
   }
   const earlier =

@@ -4,8 +4,10 @@ import type { Column } from '../codecs/column.ts';
 import { lazy } from '../codecs/lazy.ts';
 import type { ArrayState } from './array-state.ts';
 import { type CellChange, cellKey } from './cell-line.ts';
+import type { ColumnLayout } from './chunk-record.ts';
 import type { Edit } from './edit.ts';
 import { encodeChunk } from './encode-chunk.ts';
+import type { FileStore } from './file-store.ts';
 import type { Value } from './schema.ts';
 
 /** The cells that were written since a root page was, and the state that they lead to. Immutable. */
@@ -14,18 +16,18 @@ export class RecentCells {
     readonly base: ArrayState,
     /** In the order of writing. */
     readonly changes: readonly CellChange[] = [],
-    /** The last change to each cell. */
-    private readonly latest: ReadonlyMap<string, CellChange> = new Map(),
+    private readonly keys: readonly string[] = [],
   ) {}
 
   followedBy(changes: readonly CellChange[]): RecentCells {
-    const latest = new Map(this.latest);
-    for (const change of changes) latest.set(cellKey(change.labels), change);
-    return new RecentCells(this.base, this.changes.concat(changes), latest);
+    const keys = this.keys.concat(changes.map((change) => cellKey(change.labels)));
+    return new RecentCells(this.base, this.changes.concat(changes), keys);
   }
 
+  /** The last change to a cell. */
   find(labels: readonly Value[]): CellChange | undefined {
-    return this.latest.get(cellKey(labels));
+    const at = this.keys.lastIndexOf(cellKey(labels));
+    return at < 0 ? undefined : this.changes[at];
   }
 
   /** With the new labels and strings, but with the chunks as they were. A label stays when its cell is removed. */
@@ -49,13 +51,20 @@ export class RecentCells {
     return state;
   });
 
-  /** With the chunks that the cells fall in encoded again, in memory. */
+  /** For readers, who should not wait for a slow codec or an index. */
   readonly applied = lazy((): ArrayState => {
     if (this.changes.length === 0) return this.base;
-    const state = this.grown().copy(this.base.store);
-    const layout = state.fixShapes();
+    return this.apply(this.base.store, (column) => ({ ...column, compression: 'packed', index: null }));
+  });
+
+  /** A new state, with the chunks that the cells fall in encoded again, in memory. */
+  apply(store: FileStore, encoding = (column: ColumnLayout): ColumnLayout => column): ArrayState {
+    const state = this.grown().copy(store);
+    if (this.changes.length === 0) return state;
+    const layout = { ...state.fixShapes(), columns: state.layout.columns.map(encoding) };
     const byChunk = new Map<string, { coordinates: number[]; cells: Placed[] }>();
-    for (const { labels, values } of this.latest.values()) {
+    const latest = new Map(this.keys.map((key, at) => [key, this.changes[at]]));
+    for (const { labels, values } of latest.values()) {
       const positions = labels.map((label, axis) => state.root.dimensions[axis].labels.positionOf(label));
       if (positions.includes(-1)) continue;
       const coordinates = positions.map((position, axis) => Math.floor(position / layout.chunkShape[axis]));
@@ -74,7 +83,7 @@ export class RecentCells {
       state.put(coordinates, record);
     }
     return state;
-  });
+  }
 }
 
 interface Placed {

@@ -50,7 +50,7 @@ export class StoredManifest implements Manifest {
     return manifest as StoredManifest;
   }
 
-  get state(): ArrayState {
+  private get state(): ArrayState {
     return this.recent.applied();
   }
 

@@ -16,7 +16,7 @@ import { StoredManifest } from './stored-manifest.ts';
 export type { CellChange };
 
 const LONGEST_REF = 4096;
-/** Each reader encodes again the chunks that a ref's cells fall in. This bounds that work, in cells. */
+/** Each reader encodes again the chunks that a ref's cells fall in, and so does the fold. This bounds it, in cells. */
 const MOST_TO_ENCODE = 2_000_000;
 const SLOW_CODEC_FACTOR = 8;
 
@@ -77,8 +77,12 @@ function storedChunkOf(base: ArrayState, change: CellChange): { key: string; cel
   return chunk;
 }
 
-function burdensReaders({ recent: { base, changes } }: StoredManifest): boolean {
-  const chunks = new Map(changes.map((change) => storedChunkOf(base, change)).map(({ key, cells }) => [key, cells]));
+function touchesTooMuch({ recent: { base, changes } }: StoredManifest): boolean {
+  const chunks = new Map<string, number>();
+  for (const change of changes) {
+    const { key, cells } = storedChunkOf(base, change);
+    chunks.set(key, cells);
+  }
   const cells = [...chunks.values()].reduce((sum, count) => sum + count, 0);
   const cost = base.layout.columns.reduce(
     (sum, { compression, index }) => sum + (index || compression === 'smallest' ? SLOW_CODEC_FACTOR : 1),
@@ -98,5 +102,5 @@ export async function writeCells(
 ): Promise<ManifestRef> {
   const ref = [manifest.ref, ...changes.map(writeCellLine)].join('\n');
   const next = StoredManifest.of(readManifest(manifest.store, ref));
-  return ref.length <= LONGEST_REF && !burdensReaders(next) ? ref : Draft.from(next, store).commit();
+  return ref.length <= LONGEST_REF && !touchesTooMuch(next) ? ref : Draft.from(next, store).commit();
 }

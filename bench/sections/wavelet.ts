@@ -17,7 +17,7 @@ import { median, timeOnce } from '../timing.ts';
 const FILE = 'srtm_N00E010.tif';
 const COMPRESSIONS = ['plain', 'wavelet', 'wavelet_huffman'];
 const PERCENTS = [0.1, 1, 10, 40];
-const ROUNDS = 200;
+const MILLISECONDS = 2000;
 /** Two runs of one query differ by about this much. */
 const NOISE = 1.05;
 
@@ -53,7 +53,8 @@ async function treeShare({ path }: RealGrid, folder: string): Promise<number> {
 async function timeEach(sql: Connection, query: (name: string) => string): Promise<number[]> {
   const samples = COMPRESSIONS.map((): number[] => []);
   const expected = answerOf(await sql.send(query('plain')));
-  for (let round = 0; round < ROUNDS; round++) {
+  const end = performance.now() + MILLISECONDS;
+  for (let round = 0; round < 3 || performance.now() < end; round++) {
     for (const [at, name] of COMPRESSIONS.entries()) {
       const { milliseconds, answer } = await timeOnce(() => sql.send(query(name)));
       if (round === 0) checkAnswer(query(name), answerOf(answer), expected);

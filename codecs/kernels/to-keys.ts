@@ -14,7 +14,10 @@ function bitKeys<T>(values: usize, count: i32, shift: i64, keys: usize): void {
 }
 
 class Scaled {
-  /** A key stands only if the decoder's own arithmetic gives back the very bits. A miss repeats the key before it. */
+  /**
+   * A key stands only if the decoder's own arithmetic gives back the very bits. So that a miss disturbs no prediction,
+   * -0 has the key of 0, and any other the key before it.
+   */
   @inline static keys<F>(
     kind: i32,
     values: usize,
@@ -41,9 +44,9 @@ class Scaled {
         sizeof<F>() === 4
           ? reinterpret<u32>(<f32>back) === Cell.get<u32>(values, at)
           : reinterpret<u64>(<f64>back) === Cell.get<u64>(values, at);
-      if (same && abs(whole) <= largest) {
-        key = <i64>whole;
-      } else {
+      const close = back === value && abs(whole) <= largest;
+      if (close) key = <i64>whole;
+      if (!close || !same) {
         if (missed === mostMisses) return -1;
         Cell.set<i32>(misses, missed++, at);
       }
