@@ -3,8 +3,9 @@ import { mark, release } from '../../codecs/kernel-memory.ts';
 import { Evaluator } from '../expressions/evaluator.ts';
 import { type Operand, operandOf, spreadValues } from '../expressions/operand.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
-import { ALL, type Mask } from '../tile.ts';
+import { ALL, type Mask, type Tile } from '../tile.ts';
 import { andMasks, NONE } from '../tiles/masks.ts';
+import { everySlice } from '../tiles/slices.ts';
 import { type Shortcuts, TILE_CELLS, tilesOf } from '../tiling/boxes.ts';
 import type { Accumulator, Feed } from './calls.ts';
 import { mostEntries, SeenSet } from './seen-set.ts';
@@ -95,12 +96,16 @@ export class Sweep {
   }
 
   private async eachTile(shortcuts: Shortcuts, visit: (evaluator: Evaluator) => boolean): Promise<boolean> {
+    const visitSlice = (box: Box, tile: Tile): boolean => {
+      this.context.checkCancelled();
+      const evaluator = new Evaluator(this.input.shape, box, tile);
+      return evaluator.exists === NONE || visit(evaluator);
+    };
     for (const box of tilesOf(this.input, this.region, TILE_CELLS, shortcuts)) {
       this.context.checkCancelled();
       const marked = mark();
       const tile = await this.input.read(box);
-      const evaluator = tile && new Evaluator(this.input.shape, box, tile);
-      const goesOn = evaluator === null || evaluator.exists === NONE || visit(evaluator);
+      const goesOn = tile === null || everySlice(box, tile, visitSlice);
       release(marked);
       if (!goesOn) return false;
     }

@@ -4,7 +4,8 @@ import type { Arrange } from '../plan.ts';
 import { loosen } from '../survey.ts';
 import { restrideMask, restrideVector } from '../tiles/copy-region.ts';
 import { cellsOf, stridesOf } from '../tiling/box.ts';
-import { ANYWHERE, type Grid } from '../tiling/grid.ts';
+import { TILE_CELLS } from '../tiling/boxes.ts';
+import { ANYWHERE, type Grid, usualStep } from '../tiling/grid.ts';
 
 export async function arrangeOperator(
   plan: Arrange,
@@ -14,7 +15,10 @@ export async function arrangeOperator(
   const { shape, axes } = plan;
   const input = await context.open(plan.input, wanted);
   const places = input.shape.map((_, axis) => axes.indexOf(axis));
-  const gridOf = (grid: Grid): Grid => axes.map((axis) => (axis === null ? ANYWHERE : grid[axis]));
+  // An input that repeats often is cheap to read again, so the array that it is joined to may choose the tiles.
+  const blockCells = cellsOf(input.fine.map((cuts, axis) => usualStep(cuts, input.shape[axis])));
+  const follows = !input.skips && blockCells <= TILE_CELLS / 4 && cellsOf(shape) >= 8 * cellsOf(input.shape);
+  const gridOf = (grid: Grid): Grid => axes.map((axis) => (axis === null || follows ? ANYWHERE : grid[axis]));
   const inputBox = (box: Box): Box => ({
     start: places.map((place) => box.start[place] ?? 0),
     size: places.map((place) => box.size[place] ?? 1),

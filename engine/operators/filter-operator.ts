@@ -1,3 +1,5 @@
+import type { Box } from '../../codecs/column.ts';
+import type { Expression } from '../expression.ts';
 import { Binder } from '../expressions/binder.ts';
 import { boundsFunction, isAlwaysTrue, mayBeTrue } from '../expressions/bounds.ts';
 import { Evaluator } from '../expressions/evaluator.ts';
@@ -7,8 +9,22 @@ import { allOf, canFail, columnsOf, conjunctsOf } from '../expressions/walk.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import type { Filter } from '../plan.ts';
 import { loosen, type Survey } from '../survey.ts';
-import { ALL } from '../tile.ts';
-import { andMasks, NONE } from '../tiles/masks.ts';
+import { ALL, type Mask, type Tile } from '../tile.ts';
+import { BITS, copyRegion } from '../tiles/copy-region.ts';
+import { andMasks, filledMask, NONE, simplifyMask } from '../tiles/masks.ts';
+import { everySlice, needsSlicing } from '../tiles/slices.ts';
+import { cellsOf } from '../tiling/box.ts';
+
+function select(condition: Expression, shape: readonly number[], box: Box, tile: Tile): Mask {
+  if (!needsSlicing(box)) return new Evaluator(shape, box, tile).select(condition);
+  const kept = filledMask(cellsOf(box.size), false);
+  everySlice(box, tile, (part, slice) => {
+    const found = select(condition, shape, part, slice);
+    if (found !== NONE) copyRegion(BITS, kept, box, found, part, part);
+    return true;
+  });
+  return simplifyMask(kept, cellsOf(box.size));
+}
 
 export async function filterOperator(
   plan: Filter,
@@ -49,12 +65,15 @@ export async function filterOperator(
       return indexed?.exact?.cells === 0 ? null : trim(indexed ?? loosen(survey));
     },
     async read(box) {
-      const possible =
-        positional.length > 0 ? new Evaluator(shape, box, { exists: ALL, columns: [] }).select(before) : ALL;
+      const possible = positional.length > 0 ? select(before, shape, box, { exists: ALL, columns: [] }) : ALL;
       const tile = possible === NONE ? null : await input.read(box, restriction);
       if (tile === null) return null;
-      const evaluator = new Evaluator(shape, box, tile);
-      const exists = evaluator.select(after, andMasks(evaluator.exists, possible, evaluator.cells));
+      const cells = cellsOf(box.size);
+      const reach = andMasks(tile.exists, possible, cells);
+      const exists =
+        reach === NONE || positional.length === conjuncts.length
+          ? reach
+          : select(after, shape, box, { exists: reach, columns: tile.columns });
       return exists === NONE ? null : { exists, columns: tile.columns.slice(0, wanted.length) };
     },
   };

@@ -3,10 +3,10 @@ import { expect, test } from 'vitest';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import { threadContext } from '../../engine/thread-context.ts';
 import { toSlab } from '../../engine/tiles/columns.ts';
-import { cellsOf } from '../../engine/tiling/box.ts';
+import { cellsOf, wholeBox } from '../../engine/tiling/box.ts';
 import { topRows } from '../../engine/top/top-rows.ts';
 import { seeded } from '../storage/arrays.ts';
-import { project, take } from './support/build.ts';
+import { column, filter, project, take } from './support/build.ts';
 import { cellsIn, newRun, useEngine, valuesOf } from './support/engine.ts';
 import { Fault, order } from './support/naive-expression.ts';
 import { randomExpression, TYPES } from './support/random-expressions.ts';
@@ -50,6 +50,23 @@ async function expectPlan(plans, plan, seed) {
   expectCells(await read(plan), expected, seed);
 }
 
+async function readUnprepared(plan, box) {
+  const context = threadContext({
+    store,
+    taskBytes: 1 << 24,
+    counters: newRun().counters,
+    checkCancelled() {},
+    onClose() {},
+  });
+  const operator = await context.open(plan);
+  const marked = mark();
+  const tile = operator.survey(box) && (await operator.read(box));
+  const cells = cellsOf(box.size);
+  const rows = tile ? cellsIn(toSlab(tile, cells), cells) : Array(cells).fill(undefined);
+  release(marked);
+  return rows;
+}
+
 test('expressions give the same values, and fail for the same arrays', () =>
   forSeeds(RUNS, 'small', async (plans, random, seed) => {
     const scan = await plans.scan();
@@ -80,6 +97,15 @@ test('arrays of many tiles and tasks', () =>
     await expectPlan(plans, input, seed);
   }));
 
+test('a box too large for the cache is evaluated in slices', () =>
+  forSeeds(2, 'small', async (plans, _, seed) => {
+    const scan = await plans.scan([3, 155, 157]);
+    const kept = filter(scan, plans.expression(scan, 'bool', 1));
+    const plan = project(kept, [plans.expression(kept, 'float8', 1), column(kept)]);
+    const expected = plans.cellsOf(plan);
+    expectCells(await readUnprepared(plan, wholeBox(plan.shape)), expected, seed);
+  }));
+
 // This is also how an aggregate runs that is too large to hold.
 test('any box of a plan that was not prepared', () =>
   forSeeds(RUNS, 'small', async (plans, random, seed) => {
@@ -94,20 +120,7 @@ test('any box of a plan that was not prepared', () =>
         start.map((from, axis) => ({ start: from, count: box.size[axis] })),
       ),
     );
-    const context = threadContext({
-      store,
-      taskBytes: 1 << 24,
-      counters: newRun().counters,
-      checkCancelled() {},
-      onClose() {},
-    });
-    const operator = await context.open(plan);
-    const marked = mark();
-    const tile = await operator.read(box);
-    const cells = tile ? cellsIn(toSlab(tile, expected.length), expected.length) : expected.map(() => undefined);
-    release(marked);
-    expectCells(cells, expected, seed);
-    if (operator.survey(box) === null) expect(expected.some(Boolean)).toBe(false);
+    expectCells(await readUnprepared(plan, box), expected, seed);
   }));
 
 test('distinct values', () =>

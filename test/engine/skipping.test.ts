@@ -23,7 +23,7 @@ const { engine, store, storeColumns, read } = useEngine();
 // Each of the 40 steps is 4 blocks, and every cell holds its step. One cell of step 3 is NaN.
 const [STEPS, ROWS, COLUMNS] = [40, 64, 256];
 const PLANE = ROWS * COLUMNS;
-let cube;
+let cube: Awaited<ReturnType<typeof storeColumns>>;
 beforeAll(async () => {
   const values = new Float32Array(STEPS * PLANE).map((_, i) => (i === 3 * PLANE ? NaN : Math.floor(i / PLANE)));
   cube = await storeColumns([STEPS, ROWS, COLUMNS], [{ type: 'float4', values, valid: null }]);
