@@ -12,6 +12,7 @@ import { readTag, readyForQuery } from './protocol/backend.ts';
 import { close, parse, SYNC } from './protocol/frontend.ts';
 import { asDatabaseError, type Report, ReportedError, readReport, reportOf, writeReport } from './protocol/report.ts';
 import type { StatementRun } from './statement-run.ts';
+import type { WriteGate } from './write-gate.ts';
 
 /** No statement starts so: parsing it fails the host's transaction, as an error of ours must. */
 const POISON = Buffer.from('"statement failed in Orthant"');
@@ -60,6 +61,7 @@ export class Session {
     hostChannel: Channel,
     readonly services: Services,
     sealType: number,
+    readonly writeGate: WriteGate,
     readonly kind: SessionKind,
   ) {
     this.prepared = new PreparedQueries(sealType);

@@ -9,11 +9,13 @@ import { ReportedError, readReport } from './protocol/report.ts';
 import { serveSession } from './serve-session.ts';
 import { Session, type SessionKind } from './session.ts';
 import { cancel, sendCancel } from './startup/cancel.ts';
+import { WriteGate } from './write-gate.ts';
 
 /** The sessions of one server. */
 export class Sessions {
   /** By the process number of their host backend. */
   readonly byBackend = new Map<number, Session>();
+  private readonly writeGate = new WriteGate();
 
   constructor(
     readonly services: Services,
@@ -26,7 +28,7 @@ export class Sessions {
       host.close();
       throw error;
     });
-    const session = new Session(client, host, this.services, this.sealType, kind);
+    const session = new Session(client, host, this.services, this.sealType, this.writeGate, kind);
     client.write(authentication(AUTHENTICATION.ok));
     for (const frame of greeting) {
       if (typeOf(frame) === 'S') session.host.noteSetting(frame);

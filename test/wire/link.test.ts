@@ -66,15 +66,22 @@ test('lookups are prepared again after DISCARD ALL and DEALLOCATE ALL', async ()
 test('beside a busy writer, a statement sees an array and a table at the same commit', async () => {
   await server.query(`CREATE TABLE counted (k int PRIMARY KEY, n int) USING mdarray; CREATE TABLE mirror (n int);
     INSERT INTO counted VALUES (0, 0); INSERT INTO mirror VALUES (0)`);
+  await server.query(`CREATE FUNCTION slowly(k int) RETURNS boolean LANGUAGE plpgsql STABLE AS
+    $$ BEGIN PERFORM pg_sleep(0.2); RETURN true; END $$`);
   const writer = await server.connect();
-  let writing = true;
+  let reading = true;
   const writes = (async () => {
-    for (let n = 0; n < 60; n++) await writer.query('UPDATE counted SET n = n + 1; UPDATE mirror SET n = n + 1');
-  })().finally(() => {
-    writing = false;
-  });
-  while (writing) expect(await server.value('SELECT counted.n - mirror.n FROM counted, mirror')).toBe(0);
-  await writes;
+    while (reading) await writer.query('UPDATE counted SET n = n + 1; UPDATE mirror SET n = n + 1');
+  })();
+  const difference = 'SELECT counted.n - mirror.n FROM counted, mirror';
+  try {
+    for (let read = 0; read < 60; read++) expect(await server.value(difference)).toBe(0);
+    // This one takes longer to plan than the writer takes to commit.
+    expect(await server.value(`${difference} WHERE slowly(k)`)).toBe(0);
+  } finally {
+    reading = false;
+    await writes;
+  }
 });
 
 describe('SQL that the planner never sees', () => {

@@ -31,7 +31,10 @@ export class CommandPortal implements Portal {
     if (this.started) throw new DatabaseError('55000', `portal "${binding.name}" cannot be run`);
     this.started = session.batchOpen = session.host.mayHaveWritten = true;
     run.backend.onNotice = (frame) => session.sendNow(frame);
-    const { tag, rowsSql, thenSql } = await run.watch(() => this.action.run(copyClient(session, run.context.signal)));
+    const { tag, rowsSql, thenSql } = await run.watch(async () => {
+      await session.writeGate.pass();
+      return this.action.run(copyClient(session, run.context.signal));
+    });
     await session.host.succeeded();
     if (thenSql !== undefined) await session.commit();
     const sql = thenSql ?? rowsSql;

@@ -14,6 +14,8 @@ import { HostPortal } from './host-portal.ts';
 import type { Binding, Portal } from './portal.ts';
 import { RowsPortal } from './rows-portal.ts';
 
+/** How often a statement is planned before it holds writers up, and before it gives up. */
+const UNDISTURBING_PLANS = 2;
 const MOST_PLANS = 50;
 
 /** The types that the engine's rows can have. */
@@ -41,28 +43,40 @@ export async function openPortal(
   binding: Binding,
   promised: readonly Field[] | null,
 ): Promise<Portal | null> {
-  const { host } = session;
   const run = new StatementRun(session, statement);
   for (let plans = 0; plans < MOST_PLANS; plans++) {
-    const action = await run.watch(async () => {
-      const planned = await planStatement(run.context, statement, parameters);
-      return planned.kind === 'rows' && binding.name !== '' ? throughHost(run, planned) : planned;
-    });
-    await host.succeeded();
-    if (action.kind === 'pass') return null;
-    if (action.kind !== 'copyRows' && action.fields) checkFields(action.fields, promised, binding);
-    if (action.kind !== 'host') return enginePortal(session, binding, run, action);
-
-    const { sql, fields, isCurrent } = action;
-    const portal = new HostPortal(session, binding, statement, { sql, fields, run }).bind(sql);
-    if (promised && !fields) checkFields(await fieldsOnHost(session, binding.name), promised, binding);
-    if (!isCurrent || (await run.watch(isCurrent))) return portal;
-    host.send(close('P', binding.name));
-    run.release();
+    const release = plans >= UNDISTURBING_PLANS ? session.writeGate.hold() : undefined;
+    const portal = await planOnce(session, run, parameters, binding, promised).finally(release);
+    if (portal !== 'stale') return portal;
   }
   throw new DatabaseError('40001', 'could not serialize access due to concurrent writes to an array', {
     hint: 'Run the statement again, or in a REPEATABLE READ transaction.',
   });
+}
+
+async function planOnce(
+  session: Session,
+  run: StatementRun,
+  parameters: readonly Parameter[],
+  binding: Binding,
+  promised: readonly Field[] | null,
+): Promise<Portal | null | 'stale'> {
+  const action = await run.watch(async () => {
+    const planned = await planStatement(run.context, run.statement, parameters);
+    return planned.kind === 'rows' && binding.name !== '' ? throughHost(run, planned) : planned;
+  });
+  await session.host.succeeded();
+  if (action.kind === 'pass') return null;
+  if (action.kind !== 'copyRows' && action.fields) checkFields(action.fields, promised, binding);
+  if (action.kind !== 'host') return enginePortal(session, binding, run, action);
+
+  const { sql, fields, isCurrent } = action;
+  const portal = new HostPortal(session, binding, run.statement, { sql, fields, run }).bind(sql);
+  if (promised && !fields) checkFields(await fieldsOnHost(session, binding.name), promised, binding);
+  if (!isCurrent || (await run.watch(isCurrent))) return portal;
+  session.host.send(close('P', binding.name));
+  run.release();
+  return 'stale';
 }
 
 function enginePortal(
