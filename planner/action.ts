@@ -21,7 +21,12 @@ export interface CommandResult {
 }
 
 /** What the wire does with one statement. The parameters are already inside. */
-export type Action =
+export type Action = Work & {
+  /** Asked after planning, and after the host has bound any `sql` and so taken its snapshot. If false, plan again. */
+  readonly isCurrent?: () => Promise<boolean>;
+};
+
+type Work =
   /** The client's own messages go to the host. */
   | { readonly kind: 'pass' }
   /** The host runs `sql` in the statement's place, and pulls its fragments. */
@@ -30,8 +35,6 @@ export type Action =
       readonly sql: string;
       /** What the client is told, where that differs from the description of `sql`. */
       readonly fields?: readonly Field[];
-      /** Asked once the host has bound `sql` and so taken its snapshot. If false, plan again. */
-      readonly isCurrent?: () => Promise<boolean>;
     }
   /** The engine's rows go straight to the client. */
   | { readonly kind: 'rows'; readonly fields: readonly Field[]; readonly rows: RowSource }

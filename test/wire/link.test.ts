@@ -65,17 +65,25 @@ test('lookups are prepared again after DISCARD ALL and DEALLOCATE ALL', async ()
 
 test('beside a busy writer, a statement sees an array and a table at the same commit', async () => {
   await server.query(`CREATE TABLE counted (k int PRIMARY KEY, n int) USING mdarray; CREATE TABLE mirror (n int);
-    INSERT INTO counted VALUES (0, 0); INSERT INTO mirror VALUES (0)`);
+    INSERT INTO counted VALUES (0, 0); INSERT INTO mirror VALUES (0);
+    CREATE TABLE twin USING mdarray AS SELECT * FROM counted`);
   await server.query(`CREATE FUNCTION slowly(k int) RETURNS boolean LANGUAGE plpgsql STABLE AS
     $$ BEGIN PERFORM pg_sleep(0.2); RETURN true; END $$`);
   const writer = await server.connect();
   let reading = true;
   const writes = (async () => {
-    while (reading) await writer.query('UPDATE counted SET n = n + 1; UPDATE mirror SET n = n + 1');
+    while (reading)
+      await writer.query('UPDATE counted SET n = n + 1; UPDATE mirror SET n = n + 1; UPDATE twin SET n = n + 1');
   })();
   const difference = 'SELECT counted.n - mirror.n FROM counted, mirror';
   try {
-    for (let read = 0; read < 60; read++) expect(await server.value(difference)).toBe(0);
+    for (const sql of [
+      difference,
+      'SELECT max(n) - (SELECT sum(n) FROM mirror)::int FROM counted',
+      'SELECT counted.n - twin.n FROM counted JOIN twin USING (k)',
+    ]) {
+      for (let read = 0; read < 40; read++) expect(await server.value(sql), sql).toBe(0);
+    }
     // This one takes longer to plan than the writer takes to commit.
     expect(await server.value(`${difference} WHERE slowly(k)`)).toBe(0);
   } finally {

@@ -68,24 +68,27 @@ async function planOnce(
   await session.host.succeeded();
   if (action.kind === 'pass') return null;
   if (action.kind !== 'copyRows' && action.fields) checkFields(action.fields, promised, binding);
-  if (action.kind !== 'host') return enginePortal(session, binding, run, action);
 
-  const { sql, fields, isCurrent } = action;
-  const portal = new HostPortal(session, binding, run.statement, { sql, fields, run }).bind(sql);
-  if (promised && !fields) checkFields(await fieldsOnHost(session, binding.name), promised, binding);
-  if (!isCurrent || (await run.watch(isCurrent))) return portal;
-  session.host.send(close('P', binding.name));
+  const portal = portalFor(session, binding, run, action);
+  const onHost = action.kind === 'host';
+  if (onHost && promised && !action.fields) checkFields(await fieldsOnHost(session, binding.name), promised, binding);
+  if (!action.isCurrent || (await run.watch(action.isCurrent))) return portal;
+  if (onHost) session.host.send(close('P', binding.name));
   run.release();
   return 'stale';
 }
 
-function enginePortal(
+function portalFor(
   session: Session,
   binding: Binding,
   run: StatementRun,
-  action: Exclude<Action, { kind: 'pass' | 'host' }>,
+  action: Exclude<Action, { kind: 'pass' }>,
 ): Portal {
   session.batchOpen = true;
+  if (action.kind === 'host') {
+    const { sql, fields } = action;
+    return new HostPortal(session, binding, run.statement, { sql, fields, run }).bind(sql);
+  }
   if (action.kind === 'rows') return new RowsPortal(session, binding, run, action);
   if (action.kind === 'command') return new CommandPortal(session, binding, run, action);
   const copy = async () => ({ tag: `COPY ${await copyRows(session, action, run.context.signal)}` });
@@ -93,9 +96,10 @@ function enginePortal(
 }
 
 /** SQL can fetch from a named portal, and savepoints end it, so it has to be the host's. */
-async function throughHost(run: StatementRun, { fields, rows }: Extract<Action, { kind: 'rows' }>): Promise<Action> {
+async function throughHost(run: StatementRun, action: Extract<Action, { kind: 'rows' }>): Promise<Action> {
+  const { fields, rows, isCurrent } = action;
   const columns = fields.map(({ name, typeOid }) => ({ name, type: `pg_catalog.${TYPE_NAMES[typeOid]}` }));
-  return { kind: 'host', fields, sql: await run.context.offer({ columns, estimatedRows: 1, rows }) };
+  return { kind: 'host', fields, isCurrent, sql: await run.context.offer({ columns, estimatedRows: 1, rows }) };
 }
 
 async function fieldsOnHost({ host }: Session, portal: string): Promise<readonly Field[]> {
