@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { loadavg } from 'node:os';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Connection } from '../connection.ts';
 import { type Cube, timestampText } from '../cubes/cube.ts';
@@ -100,7 +101,8 @@ export const section: Section = {
     const thirds = [0, 1, 2].map((n) => median(memory.slice((n * memory.length) / 3, ((n + 1) * memory.length) / 3)));
     return [
       `${CONNECTIONS} connections work without pause for ${figure(minutes)} minutes. Each writes to one shared array and ` +
-        'an ordinary table in one transaction, checks that the two agree, and queries the cube. Every answer is checked.',
+        'an ordinary table in one transaction, checks that the two agree, and queries the cube. Every answer is checked. ' +
+        `The counts depend on what else the machine does: its load average was ${figure(loadavg()[1])}.`,
       table(
         ['What', 'Measured', 'Target', 'Result'],
         [
