@@ -2,6 +2,7 @@
 import { printInteger } from './rows/digits';
 import { POWERS_OF_TEN, printFloat } from './rows/float-text';
 import { printDate, printTimestamp } from './rows/time-text';
+import { Bits } from './shared/bits';
 
 enum Form {
   Table = 0,
@@ -51,11 +52,6 @@ class Field {
     }
     store<u32>(field, position, POSITION);
     return position;
-  }
-
-  @inline static isNull(field: usize, entry: u32): bool {
-    const valid = load<usize>(field, VALID);
-    return valid !== 0 && ((load<u8>(valid + (entry >> 3)) >> u8(entry & 7)) & 1) === 0;
   }
 
   @inline static print(field: usize, entry: u32, out: usize): usize {
@@ -114,7 +110,7 @@ function printCounted(fields: usize, count: i32, cell: u32, start: usize): usize
   for (let field = fields, end = fields + count * FIELD_BYTES; field < end; field += FIELD_BYTES) {
     const entry = Field.entry(field, cell);
     const value = out + 4;
-    if (Field.isNull(field, entry)) {
+    if (!Bits.get(load<usize>(field, VALID), entry)) {
       store<i32>(out, -1);
       out = value;
     } else {
@@ -130,7 +126,7 @@ function printDelimited(fields: usize, count: i32, cell: u32, start: usize, deli
   for (let field = fields, end = fields + count * FIELD_BYTES; field < end; field += FIELD_BYTES) {
     if (field > fields) store<u8>(out++, delimiter);
     const entry = Field.entry(field, cell);
-    if (!Field.isNull(field, entry)) {
+    if (Bits.get(load<usize>(field, VALID), entry)) {
       out = Field.print(field, entry, out);
     } else if (delimiter === TAB) {
       store<u16>(out, 0x4e5c);
@@ -153,17 +149,6 @@ export function printTable(field: usize, count: u32, offsets: usize, texts: usiz
     out = Field.print(field, entry, out);
     store<u32>(offsets + (entry << 2), u32(out - texts), 4);
   }
-}
-
-/** Lists the cells that exist, ascending, and returns their number. A mask of 0 has all. */
-export function listCells(exists: usize, cells: u32, out: usize): u32 {
-  let count: u32 = 0;
-  for (let first: u32 = 0; first < cells; first += 64) {
-    let word = exists === 0 ? u64.MAX_VALUE : load<u64>(exists + (first >> 3));
-    if (cells - first < 64) word &= (u64(1) << u64(cells - first)) - 1;
-    for (; word !== 0; word &= word - 1) store<u32>(out + (count++ << 2), first + u32(ctz(word)));
-  }
-  return count;
 }
 
 /**

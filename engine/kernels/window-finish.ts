@@ -1,6 +1,7 @@
 // The merged states of windows to their results.
+
+import { Bits } from './shared/bits';
 import { Keys } from './window/keys';
-import { Masks } from './window/masks';
 
 class Counts {
   /** Two counts, which are int4 or float8. */
@@ -85,7 +86,7 @@ export function settleSums(wrapped: usize, rounded: usize, valid: usize, exists:
     const near = load<f64>(rounded + (cell << 3));
     const fits = abs(exact - near) < 9e18;
     store<f64>(out + (cell << 3), fits ? exact : near);
-    if (!fits && Masks.has(valid, cell) && Masks.has(exists, cell)) overflowed = true;
+    if (!fits && Bits.get(valid, cell) && Bits.get(exists, cell)) overflowed = true;
   }
   return overflowed;
 }
@@ -102,7 +103,7 @@ export function variances(moments: usize, lost: f64, root: bool, cells: i32, out
 export function anyNonFinite(values: usize, excuses: usize, valid: usize, exists: usize, cells: i32): bool {
   for (let cell = 0; cell < cells; cell++) {
     const value = load<f64>(values + (cell << 3));
-    if (value - value === 0 || !Masks.has(valid, cell) || !Masks.has(exists, cell)) continue;
+    if (value - value === 0 || !Bits.get(valid, cell) || !Bits.get(exists, cell)) continue;
     if (excuses === 0 || load<f64>(excuses + (cell << 3)) === 0) return true;
   }
   return false;

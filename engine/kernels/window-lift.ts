@@ -1,6 +1,7 @@
 // Cells to the states that window-slide.ts merges. A cell that is null or empty gets the state that changes nothing.
+
+import { Bits } from './shared/bits';
 import { Keys } from './window/keys';
-import { Masks } from './window/masks';
 
 enum Measure {
   Count = 0,
@@ -11,10 +12,6 @@ enum Measure {
   Moments = 5,
   NonFinite = 6,
 }
-
-/** For each four bits, four 32-bit lanes of ones or zeros. */
-const LANES = memory.data(256, 16);
-for (let i = 0; i < 64; i++) store<i32>(LANES + (i << 2), -(((i >> 2) >> (i & 3)) & 1));
 
 class Four {
   /** Four cells that are no wider than 32 bits, as f32 or i32. */
@@ -36,9 +33,13 @@ class Four {
   }
 }
 
+function wordOf(mask: usize, cell: i32): u64 {
+  return mask === 0 ? u64.MAX_VALUE : load<u64>(mask + (cell >> 3));
+}
+
 function liftCounts(word: u64, out: usize, bytes: i32): void {
   for (let i = 0; i < 64; i += 4) {
-    const lanes = v128.load(LANES + ((usize(word >> i) & 15) << 4));
+    const lanes = Bits.lanes<u32>(u32(word >> i));
     if (bytes === 4) v128.store(out + (i << 2), i32x4.shr_u(lanes, 31));
     else Four.storeAsFloat8<i32>(out + (i << 3), i32x4.shr_u(lanes, 31));
   }
@@ -47,7 +48,7 @@ function liftCounts(word: u64, out: usize, bytes: i32): void {
 function liftSums<T>(word: u64, values: usize, out: usize): void {
   const nothing = isFloat<T>() ? (sizeof<T>() === 8 ? f64x2.splat(-0.0) : f32x4.splat(-0.0)) : i32x4.splat(0);
   for (let i = 0; i < 64; i += 4) {
-    const lanes = v128.load(LANES + ((usize(word >> i) & 15) << 4));
+    const lanes = Bits.lanes<u32>(u32(word >> i));
     const at = values + (i << alignof<T>());
     if (sizeof<T>() === 8) Four.storeWide(out + (i << 3), v128.load(at), v128.load(at, 16), lanes, nothing);
     else Four.storeAsFloat8<T>(out + (i << 3), v128.bitselect(Four.load<T>(at), nothing, lanes));
@@ -58,7 +59,7 @@ function liftKeys<T>(word: u64, values: usize, out: usize, flip: i32): void {
   const flips = i32x4.splat(flip);
   const nothing = sizeof<T>() === 8 ? i64x2.splat(i64.MIN_VALUE) : i32x4.splat(i32.MIN_VALUE);
   for (let i = 0; i < 64; i += 4) {
-    const lanes = v128.load(LANES + ((usize(word >> i) & 15) << 4));
+    const lanes = Bits.lanes<u32>(u32(word >> i));
     const at = values + (i << alignof<T>());
     if (sizeof<T>() === 8) {
       const low = isFloat<T>() ? Keys.ofFloat8(v128.load(at)) : v128.load(at);
@@ -90,7 +91,7 @@ function liftEach<T>(measure: i32, word: u64, values: usize, out: usize): void {
 
 function liftAs<T>(measure: i32, values: usize, valid: usize, exists: usize, cells: i32, out: usize, bytes: i32): void {
   for (let cell = 0; cell < cells; cell += 64) {
-    const word = Masks.word(valid, cell) & Masks.word(exists, cell);
+    const word = wordOf(valid, cell) & wordOf(exists, cell);
     const from = values + (cell << alignof<T>());
     const to = out + cell * bytes;
     if (measure === Measure.Count) liftCounts(word, to, bytes);

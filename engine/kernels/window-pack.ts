@@ -1,6 +1,6 @@
 // SQL's frames count rows, so the cells that exist are first packed side by side along the axis. A line is the cells
 // that differ only in their position on it; each has a cursor, the next packed position to fill.
-import { Masks } from './window/masks';
+import { Bits } from './shared/bits';
 
 /**
  * Gives each cell that exists its place in the packed tile, and the others -1, walking along the axis by `step`.
@@ -23,7 +23,7 @@ export function assignSlots(
       for (let i = 0; i < inner; i++) {
         const line = (o * inner + i) << 2;
         const cursor = load<i32>(cursors + line);
-        const taken = i32(Masks.has(exists, first + i)) & i32(cursor !== load<i32>(stops + line));
+        const taken = i32(Bits.get(exists, first + i)) & i32(cursor !== load<i32>(stops + line));
         store<i32>(slots + ((first + i) << 2), select((o * packedLength + cursor) * inner + i, -1, taken));
         store<i32>(cursors + line, cursor + step * taken);
       }
@@ -44,7 +44,7 @@ class Cell {
   }
 }
 
-/** Moves cells to their slots. `outValid` starts clear. With 0 `bytes` only the bits move. */
+/** Moves cells to their slots. With 0 `bytes` only the bits move. */
 export function scatter(
   bytes: i32,
   values: usize,
@@ -58,7 +58,7 @@ export function scatter(
     const slot = load<i32>(slots + (cell << 2));
     if (slot < 0) continue;
     Cell.copy(bytes, out, slot, values, cell);
-    Masks.set(outValid, slot, Masks.has(valid, cell));
+    Bits.put(outValid, slot, Bits.get(valid, cell));
   }
 }
 
@@ -80,12 +80,12 @@ export function gather(
   for (let cell = 0; cell < cells; cell++) {
     const slot = load<i32>(slots + (cell << 2));
     if ((cell & 63) === 0) word = 0;
-    if (slot >= 0 && Masks.has(filled, slot + shift)) {
+    if (slot >= 0 && Bits.get(filled, slot + shift)) {
       Cell.copy(bytes, out, cell, values, slot + shift);
-      word |= u64(Masks.has(valid, slot + shift)) << cell;
+      word |= u64(Bits.get(valid, slot + shift)) << cell;
     } else if (fallback !== 0) {
       Cell.copy(bytes, out, cell, fallback, cell);
-      word |= u64(Masks.has(fallbackValid, cell)) << cell;
+      word |= u64(Bits.get(fallbackValid, cell)) << cell;
     }
     store<u64>(outValid + ((cell >> 6) << 3), word);
   }

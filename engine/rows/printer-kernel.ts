@@ -3,7 +3,6 @@ import { heap, kernelModule } from '../../codecs/kernel-memory.ts';
 interface PrinterKernel {
   powersOfTen(): number;
   printTable(field: number, count: number, offsets: number, texts: number): void;
-  listCells(exists: number, cells: number, out: number): number;
   printRows(
     fields: number,
     count: number,

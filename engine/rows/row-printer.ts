@@ -3,6 +3,8 @@ import type { Box } from '../../codecs/column.ts';
 import { allocate, heapBytes } from '../../codecs/kernel-memory.ts';
 import type { RowBatch, RowEncoding } from '../row-request.ts';
 import { ALL, type Tile } from '../tile.ts';
+import { bytesOf } from '../tiles/columns.ts';
+import { listMask } from '../tiles/masks.ts';
 import { cellsOf, stridesOf } from '../tiling/box.ts';
 import { BATCH_BYTES, roomFor } from './batch-buffers.ts';
 import { escapeText } from './escape-text.ts';
@@ -38,8 +40,7 @@ export class RowPrinter {
     spares: ArrayBuffer[] = [],
   ): { found: number; batches: RowBatch[] } {
     const kernel = printerKernel();
-    const list = allocate(cellsOf(box.size) * 4);
-    const found = kernel.listCells(tile.exists, cellsOf(box.size), list);
+    const { indexes: list, count: found } = listMask(tile.exists, cellsOf(box.size));
     const end = Math.min(found, skip + most);
     const batches: RowBatch[] = [];
     if (end <= skip) return { found, batches };
@@ -77,7 +78,7 @@ export class RowPrinter {
     const axis = { stride: stridesOf(box.size)[source.axis], length: box.size[source.axis] };
     const labels = source.labels.subarray(box.start[source.axis], box.start[source.axis] + axis.length);
     const values = allocate(labels.byteLength);
-    heapBytes.set(new Uint8Array(labels.buffer, labels.byteOffset, labels.byteLength), values);
+    heapBytes.set(bytesOf(labels), values);
     if (type === 'text') return { ...textField(values, axis.length, ALL, textOf), axis };
     const field = plainField(type, binary, values, ALL);
     return { ...(rows > axis.length ? printedField(field, axis.length) : field), axis };
