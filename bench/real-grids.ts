@@ -2,10 +2,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { Blosc } from 'numcodecs';
+import { cellsOf } from '../codecs/column.ts';
 import { openDataset } from '../formats/open-dataset.ts';
 import { STORED } from '../formats/stored-type.ts';
 import { quoteLiteral } from '../sql/quote.ts';
-import { cellsOf } from '../storage/choose-shapes.ts';
 import type { Connection } from './connection.ts';
 
 export interface RealGrid {

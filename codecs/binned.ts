@@ -3,8 +3,8 @@ import { binKernels } from './bin-kernels.ts';
 import { bitsetBytes } from './bitset.ts';
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
-import { isFloat, summarise, TYPE_CODES } from './cell-kernels.ts';
-import { CELL_BYTES, viewCells } from './cell-type.ts';
+import { summarise, TYPE_CODES } from './cell-kernels.ts';
+import { bytesOf, CELL_BYTES, isFloat, viewCells } from './cell-type.ts';
 import { chooseMapping } from './choose-mapping.ts';
 import type { Codec, Decoder, Source, Stored } from './codec.ts';
 import type { ValueIndex } from './compression.ts';
@@ -12,7 +12,6 @@ import { cached } from './kernel-cache.ts';
 import { allocate, heap, heapBytes, stage, withScratch } from './kernel-memory.ts';
 import { readMapping, unmapper, writeMapping } from './mapping.ts';
 import { packSeries, unpackSeries } from './packed-blocks.ts';
-import { bytesOf } from './series.ts';
 import { liesWithin, mayHold, mergeSummaries, readSummary, type Summary, writeSummary } from './summary.ts';
 
 // The value index (Xing and Agrawal, 2018). The units are: the mapping with a summary of each bin that is not empty;

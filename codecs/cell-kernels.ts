@@ -23,10 +23,6 @@ export const cellKernels = kernelModule<{
   fromPlanes(bytes: number, count: number, planes: number, keys: number): void;
 }>('cells');
 
-export function isFloat(type: CellType): boolean {
-  return type === 'float4' || type === 'float8';
-}
-
 /** Of values in kernel memory, none of them null. */
 export function summarise(type: CellType, values: number, count: number): Summary {
   if (count === 0) return NO_VALUES;

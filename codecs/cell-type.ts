@@ -39,3 +39,11 @@ export function viewCells(type: CellType, buffer: ArrayBufferLike, byteOffset: n
 export function newCells(type: CellType, count: number): Cells {
   return viewCells(type, new ArrayBuffer(count * CELL_BYTES[type]), 0, count);
 }
+
+export function isFloat(type: CellType): boolean {
+  return type === 'float4' || type === 'float8';
+}
+
+export function bytesOf(cells: ArrayBufferView): Uint8Array {
+  return new Uint8Array(cells.buffer, cells.byteOffset, cells.byteLength);
+}

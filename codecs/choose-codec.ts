@@ -4,6 +4,7 @@ import { CELL_BYTES } from './cell-type.ts';
 import { candidateMappings, chooseMapping, type Keyed } from './choose-mapping.ts';
 import { type Codec, type Source, totalBytes } from './codec.ts';
 import { CODECS } from './codec-table.ts';
+import { cellsOf } from './column.ts';
 import type { Compression } from './compression.ts';
 import { withScratch } from './kernel-memory.ts';
 import type { KeyedCodec } from './keyed-codec.ts';
@@ -82,7 +83,7 @@ function encodeSmallest(source: Source): Encoded {
     if (bytes < least) [best, least] = [{ codec, units, deflate }, bytes];
     return bytes;
   };
-  const boxCells = extentOf(source.frames).reduce((product, extent) => product * extent, 1);
+  const boxCells = cellsOf(extentOf(source.frames));
   for (const keyed of candidateMappings(source)) {
     if (source.count >= boxCells * SPARSEST) attempt(modelled, keyed);
     attempt(packed, keyed);

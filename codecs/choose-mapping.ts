@@ -1,5 +1,5 @@
-import { isFloat, TYPE_CODES } from './cell-kernels.ts';
-import { CELL_BYTES } from './cell-type.ts';
+import { TYPE_CODES } from './cell-kernels.ts';
+import { CELL_BYTES, isFloat } from './cell-type.ts';
 import type { Source } from './codec.ts';
 import { allocate, heap, heapBytes, kernelModule, withScratch } from './kernel-memory.ts';
 import { MAPPING_KINDS, type Mapping } from './mapping.ts';

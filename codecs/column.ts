@@ -18,3 +18,9 @@ export interface Box {
   readonly start: readonly number[];
   readonly size: readonly number[];
 }
+
+export function cellsOf(size: readonly number[]): number {
+  let cells = 1;
+  for (const extent of size) cells *= extent;
+  return cells;
+}

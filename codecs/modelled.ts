@@ -1,13 +1,13 @@
 import { forEachSharedRun } from './box-runs.ts';
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
-import { CELL_BYTES, type CellType } from './cell-type.ts';
+import { bytesOf, CELL_BYTES, type CellType } from './cell-type.ts';
 import { type MaskedFrame, totalBytes } from './codec.ts';
+import { cellsOf } from './column.ts';
 import { allocate, heap, heapBytes, kernelModule, stage, withScratch } from './kernel-memory.ts';
 import { keyedCodec } from './keyed-codec.ts';
 import { solveNormalEquations } from './least-squares.ts';
 import { MAPPING_KINDS, type Mapping } from './mapping.ts';
-import { bytesOf } from './series.ts';
 import { wholeChunkDecoder } from './whole-chunk.ts';
 
 // Each key is predicted from sixteen neighbours, with weights fitted to the chunk, and the residual is arithmetic
@@ -54,7 +54,7 @@ export function extentOf(frames: readonly MaskedFrame[]): number[] {
 
 function pictureOf(frames: readonly MaskedFrame[], type: CellType, { kind, scale }: Mapping): Picture {
   const size = extentOf(frames);
-  const cells = size.reduce((product, extent) => product * extent, 1);
+  const cells = cellsOf(size);
   const slots = new Int32Array(heap, allocate(cells * 4), cells).fill(-1).byteOffset;
   for (const frame of frames) {
     let next = frame.first;

@@ -1,6 +1,7 @@
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
 import type { Frame, MaskedFrame } from './codec.ts';
+import { cellsOf } from './column.ts';
 import { addressOf, allocate, heapBytes, kernelModule, withScratch } from './kernel-memory.ts';
 
 const packKernel = kernelModule<{
@@ -60,7 +61,7 @@ export function allocateLanes(cells: number): number {
 function strideOf({ size }: Frame, back: number): number | null {
   const extents = size.filter((extent) => extent > 1);
   if (back > 0 && back >= extents.length) return back === 1 ? 1 : null;
-  return extents.slice(extents.length - back).reduce((product, extent) => product * extent, 1);
+  return cellsOf(extents.slice(extents.length - back));
 }
 
 /** Packs each frame's 64-bit keys. */

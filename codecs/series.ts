@@ -1,15 +1,11 @@
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
-import { CELL_BYTES, type Cells, type CellType, viewCells } from './cell-type.ts';
+import { bytesOf, CELL_BYTES, type Cells, type CellType, viewCells } from './cell-type.ts';
 import { chooseMapping } from './choose-mapping.ts';
 import { trimCache } from './kernel-cache.ts';
 import { allocate, heap, stage, withScratch } from './kernel-memory.ts';
 import { readMapping, unmapSeries, writeMapping } from './mapping.ts';
 import { packSeries, seriesFrames } from './packed-blocks.ts';
-
-export function bytesOf(cells: ArrayBufferView): Uint8Array {
-  return new Uint8Array(cells.buffer, cells.byteOffset, cells.byteLength);
-}
 
 /** Packs a line of values without nulls, such as labels. */
 export function encodeSeries(type: CellType, cells: Cells): Uint8Array {

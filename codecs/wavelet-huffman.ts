@@ -1,9 +1,9 @@
 import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
+import { bytesOf } from './cell-type.ts';
 import { canonicalCodes, codeLengths } from './huffman-code.ts';
 import { cached } from './kernel-cache.ts';
 import { allocate, heap, heapBytes, kernelModule, stage, withScratch } from './kernel-memory.ts';
-import { bytesOf } from './series.ts';
 import { waveletCodec } from './wavelet.ts';
 
 const TABLES = 7;

@@ -1,4 +1,5 @@
-import { bytesOf } from './series.ts';
+import { bytesOf } from './cell-type.ts';
+import { cellsOf } from './column.ts';
 
 /** Levels go on until the synopsis is this many times smaller than the block: three of them for a plane. */
 const REDUCTION = 64;
@@ -24,15 +25,13 @@ export interface WaveletPlan {
   readonly counts: Float64Array;
 }
 
-const product = (extents: readonly number[]): number => extents.reduce((all, extent) => all * extent, 1);
-
 function makePlan(size: readonly number[]): WaveletPlan {
-  const part = product(size) + MARGIN;
+  const part = cellsOf(size) + MARGIN;
   const passes: number[][][] = [];
   const reach = size.map(() => 1);
   let lowest = size;
   let from = 0;
-  const goesOn = (extents: readonly number[]): boolean => product(reach) < REDUCTION && product(extents) > 1;
+  const goesOn = (extents: readonly number[]): boolean => cellsOf(reach) < REDUCTION && cellsOf(extents) > 1;
   while (goesOn(lowest)) {
     const axes = [...size.keys()].filter((axis) => lowest[axis] > 1).reverse();
     let bands = [lowest];
@@ -46,17 +45,17 @@ function makePlan(size: readonly number[]): WaveletPlan {
       let offset = 0;
       const steps = bands.map((band, at) => {
         // A level's details go straight to their place among the coefficients.
-        const high = (lastOfLevel ? 2 * part : to) + offset + product(halves[2 * at]);
+        const high = (lastOfLevel ? 2 * part : to) + offset + cellsOf(halves[2 * at]);
         const low = (lastOfLevel && (at > 0 || !goesOn(halves[0])) ? 2 * part : to) + offset;
         const step = [
           from + offset,
           low,
           high,
-          product(band.slice(0, axis)),
+          cellsOf(band.slice(0, axis)),
           band[axis],
-          product(band.slice(axis + 1)),
+          cellsOf(band.slice(axis + 1)),
         ];
-        offset += product(band);
+        offset += cellsOf(band);
         return step;
       });
       passes.push(steps);
@@ -75,7 +74,7 @@ function makePlan(size: readonly number[]): WaveletPlan {
     steps: passes.flat().length,
     arenaCells: 3 * part,
     coefficients: passes.length > 0 ? 2 * part : 0,
-    synopsisCells: product(lowest),
+    synopsisCells: cellsOf(lowest),
     reach,
     counts: Float64Array.from(counts),
   };

@@ -1,7 +1,7 @@
-import type { Box } from '../codecs/column.ts';
+import { type Box, cellsOf } from '../codecs/column.ts';
 import { lazy } from '../codecs/lazy.ts';
 import { BoundedCache } from './bounded-cache.ts';
-import { cellsOf, type Shapes } from './choose-shapes.ts';
+import type { Shapes } from './choose-shapes.ts';
 import type { ChunkLayout } from './chunk-record.ts';
 
 /** A block's box within its chunk. */

@@ -1,8 +1,8 @@
 import { bitsetBytes, hasBit } from '../codecs/bitset.ts';
 import { viewCells } from '../codecs/cell-type.ts';
+import { cellsOf } from '../codecs/column.ts';
 import { allocate, heap, heapBytes, withScratch } from '../codecs/kernel-memory.ts';
 import { waveletPlan } from '../codecs/wavelet-plan.ts';
-import { cellsOf } from './choose-shapes.ts';
 import type { Chunk } from './chunk.ts';
 import type { Manifest } from './manifest.ts';
 

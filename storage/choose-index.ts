@@ -1,11 +1,11 @@
 import { binEdges } from '../codecs/bin-edges.ts';
 import { bitsetBytes, hasBit } from '../codecs/bitset.ts';
 import { viewCells } from '../codecs/cell-type.ts';
+import { cellsOf } from '../codecs/column.ts';
 import type { Binning, ValueIndex } from '../codecs/compression.ts';
 import { DatabaseError } from '../codecs/database-error.ts';
 import { allocate, heap, heapBytes, withScratch } from '../codecs/kernel-memory.ts';
 import { lastThat } from '../codecs/last-that.ts';
-import { cellsOf } from './choose-shapes.ts';
 import type { Chunk } from './chunk.ts';
 import type { Manifest } from './manifest.ts';
 

@@ -1,3 +1,4 @@
+import { cellsOf } from '../codecs/column.ts';
 import { DatabaseError } from '../codecs/database-error.ts';
 
 export interface Shapes {
@@ -8,15 +9,9 @@ export interface Shapes {
 const BLOCK_CELLS = 4096;
 const BLOCK_ROW = 128;
 const CHUNK_CELLS = 262144;
-export const LARGEST_CHUNK = 4 * 1024 * 1024;
+const LARGEST_CHUNK = 4 * 1024 * 1024;
 /** A chunk is this many times shorter on the axes before its plane. */
 const THINNESS = 8;
-
-export function cellsOf(size: readonly number[]): number {
-  let cells = 1;
-  for (const extent of size) cells *= extent;
-  return cells;
-}
 
 /** Last axis first. Axes of length 1 come after the others, as they add no cells. */
 function axesByPriority(lengths: readonly number[]): number[] {

@@ -1,11 +1,9 @@
 import { copyBits, fillBits } from '../codecs/bitset.ts';
 import { copyBytes } from '../codecs/box-runs.ts';
-import { CELL_BYTES } from '../codecs/cell-type.ts';
-import type { Column } from '../codecs/column.ts';
+import { bytesOf, CELL_BYTES } from '../codecs/cell-type.ts';
+import { type Column, cellsOf } from '../codecs/column.ts';
 import { allocate, heapBytes, withScratch } from '../codecs/kernel-memory.ts';
-import { bytesOf } from '../codecs/series.ts';
 import { BlockGrid, chunkBox } from './block-grid.ts';
-import { cellsOf } from './choose-shapes.ts';
 import type { ChunkLayout, ChunkRecord } from './chunk-record.ts';
 import type { Edit } from './edit.ts';
 import { EditRuns, loadMask, type Runs } from './edit-runs.ts';

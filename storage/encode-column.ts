@@ -1,7 +1,7 @@
 import { bitsetBytes } from '../codecs/bitset.ts';
 import { ByteWriter } from '../codecs/byte-writer.ts';
-import { cellKernels, isFloat, summarise } from '../codecs/cell-kernels.ts';
-import { CELL_BYTES } from '../codecs/cell-type.ts';
+import { cellKernels, summarise } from '../codecs/cell-kernels.ts';
+import { CELL_BYTES, isFloat } from '../codecs/cell-type.ts';
 import { encodeAs } from '../codecs/choose-codec.ts';
 import type { MaskedFrame } from '../codecs/codec.ts';
 import { CODECS } from '../codecs/codec-table.ts';

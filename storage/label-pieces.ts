@@ -1,8 +1,8 @@
 import { ByteReader } from '../codecs/byte-reader.ts';
 import { ByteWriter } from '../codecs/byte-writer.ts';
-import { type Cells, type CellType, cellTypeOf, newCells, type ValueType } from '../codecs/cell-type.ts';
+import { bytesOf, type Cells, type CellType, cellTypeOf, newCells, type ValueType } from '../codecs/cell-type.ts';
 import type { Labels } from '../codecs/column.ts';
-import { bytesOf, decodeSeries, encodeSeries } from '../codecs/series.ts';
+import { decodeSeries, encodeSeries } from '../codecs/series.ts';
 import { squeeze, unsqueeze } from '../codecs/squeeze.ts';
 import type { Part } from './chunk-record.ts';
 import type { FileStore } from './file-store.ts';

@@ -1,6 +1,6 @@
 import type { ByteReader } from '../codecs/byte-reader.ts';
 import type { ByteWriter } from '../codecs/byte-writer.ts';
-import { isFloat } from '../codecs/cell-kernels.ts';
+import { isFloat } from '../codecs/cell-type.ts';
 import { mergeSummaries, readSummary, type Summary, writeSummary } from '../codecs/summary.ts';
 import type { ChunkRecord, ColumnLayout } from './chunk-record.ts';
 import { bytesBeyondPage } from './part.ts';

@@ -1,9 +1,9 @@
 import { bitsetBytes, hasBit } from '../codecs/bitset.ts';
 import { CELL_BYTES, viewCells } from '../codecs/cell-type.ts';
+import { cellsOf } from '../codecs/column.ts';
 import { allocate, heap, heapBytes, withScratch } from '../codecs/kernel-memory.ts';
 import type { ArrayState } from './array-state.ts';
 import { type CellChange, writeCellLine } from './cell-line.ts';
-import { cellsOf } from './choose-shapes.ts';
 import type { Coverage } from './chunk.ts';
 import { Draft } from './draft.ts';
 import type { FileStore } from './file-store.ts';

@@ -1,5 +1,5 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
-import { bytesOf } from '../../codecs/series.ts';
+import { bytesOf } from '../../codecs/cell-type.ts';
 import { quoteLiteral } from '../../sql/quote.ts';
 import { answerOf, checkAnswer } from '../check-answer.ts';
 import type { Connection } from '../connection.ts';

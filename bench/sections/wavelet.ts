@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { CELL_BYTES } from '../../codecs/cell-type.ts';
+import { cellsOf } from '../../codecs/column.ts';
 import { openFileArray } from '../../formats/open-file-array.ts';
-import { cellsOf } from '../../storage/choose-shapes.ts';
 import { Draft } from '../../storage/draft.ts';
 import { encodeChunk } from '../../storage/encode-chunk.ts';
 import { FolderStore } from '../../storage/folder-store.ts';

@@ -1,7 +1,7 @@
 import { bitsetBytes, hasBit, setBit } from '../../codecs/bitset.ts';
 import { newCells, viewCells } from '../../codecs/cell-type.ts';
+import { cellsOf } from '../../codecs/column.ts';
 import { allocate, heap, heapBytes, withScratch } from '../../codecs/kernel-memory.ts';
-import { cellsOf } from '../../storage/choose-shapes.ts';
 import { Draft } from '../../storage/draft.ts';
 import { encodeChunk } from '../../storage/encode-chunk.ts';
 import { readManifest } from '../../storage/read-manifest.ts';
