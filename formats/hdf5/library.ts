@@ -12,6 +12,8 @@ export type Hdf5 = typeof Module;
 interface FileSystem {
   open(path: string, ...rest: unknown[]): unknown;
   write(stream: { fd: number }, heap: Int8Array, offset: number, length: number, ...rest: unknown[]): number;
+  close(stream: object): void;
+  readonly streams: readonly (object | null)[];
   ErrnoError: new (code: number) => Error;
 }
 
@@ -38,6 +40,8 @@ export class Hdf5Library {
   #refused = false;
 
   private constructor(private readonly module: Hdf5) {
+    // It would otherwise look for plugins in the system's folders whenever a file puzzles it.
+    for (const _ of module.get_plugin_search_paths()) module.remove_plugin_search_path(0);
     const files = module.FS as unknown as FileSystem;
     const { open, write } = files;
     files.open = (path, ...rest) => {
@@ -54,6 +58,12 @@ export class Hdf5Library {
 
   static async load(): Promise<Hdf5Library> {
     return new Hdf5Library(await instantiate());
+  }
+
+  /** Closes what a failure left open. The instance is of no use afterwards. */
+  discard(): void {
+    const files = this.module.FS as unknown as FileSystem;
+    for (const stream of files.streams.slice(STANDARD_ERROR + 1)) if (stream) files.close(stream);
   }
 
   /** Runs calls into the library, and throws what it complained of. */
@@ -95,7 +105,9 @@ export type Reading<Result> = (hdf5: Hdf5, file: bigint, attempt: <Part>(work: (
  */
 export async function readHdf5<Result>(path: string, seconds: number, reading: Reading<Result>): Promise<Result> {
   shared ??= Hdf5Library.load();
-  const library = await shared;
+  const loading = shared;
+  const library = await loading;
+  if (loading !== shared) return readHdf5(path, seconds, reading);
   const work = (): Result => {
     const file = library.run(path, (hdf5) => hdf5.open(path, hdf5.H5F_ACC_RDONLY, false, -1, -1));
     try {
@@ -108,6 +120,7 @@ export async function readHdf5<Result>(path: string, seconds: number, reading: R
     return Number.isFinite(seconds) ? TIMED_CALL.runInNewContext({ work }, { timeout: seconds * 1000 }) : work();
   } catch (error) {
     shared = undefined;
+    library.discard();
     const timedOut = (error as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
     throw timedOut ? damaged(`its headers could not be read in ${seconds} seconds`) : error;
   }
