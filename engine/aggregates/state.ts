@@ -18,7 +18,7 @@ export class State {
     );
   }
 
-  /** An empty state in kernel memory. Planes are padded, since kernels touch a slot past the last. */
+  /** An empty state in kernel memory. Planes are padded, since kernels touch a few slots past the last. */
   static allocate(accumulators: AccumulatorSet, slots: number): State {
     const count = (Math.ceil(slots / 8) + 1) * 8 * accumulators.planes;
     return new State(accumulators, new Float64Array(heap, allocateCells('float8', count), count).fill(0));

@@ -8,7 +8,14 @@ function copyBits(to: usize, toBit: usize, from: usize, fromBit: usize, step: is
     return;
   }
   const repeated = -(<i32>Bits.get(from, fromBit));
-  for (let i: usize = 0; i < length; i += 32) {
+  let i: usize = 0;
+  if (((toBit | fromBit) & 7) === 0) {
+    const repeats = step === 0 || from === 0;
+    for (; i + 128 <= length; i += 128) {
+      v128.store(to + ((toBit + i) >> 3), repeats ? i32x4.splat(repeated) : v128.load(from + ((fromBit + i) >> 3)));
+    }
+  }
+  for (; i < length; i += 32) {
     const kept = Bits.word(0, 0, length - i);
     const word = (step === 0 ? <u32>repeated : Bits.word(from, fromBit + i, 32)) & kept;
     const at = to + ((toBit + i) >> 3);

@@ -98,6 +98,20 @@ function spreadRun<T>(values: usize, mask: usize, cell: usize, length: usize, fi
       }
       continue;
     }
+    if (sizeof<T>() === 4) {
+      // No branch depends on the mask: along a coast they would be mispredicted.
+      for (
+        const end = word === 0 ? at : at + (min<usize>(32, length - i) << 3);
+        at < end;
+        word >>= 4, at += 32, from += 16
+      ) {
+        const kept = v128.and(v128.load(from), Bits.lanes<f32>(word));
+        Sum.spreadPair<T>(at, stride, f64x2.promote_low_f32x4(kept), v128.and(ones, Bits.lanes<f64>(word)));
+        const high = f64x2.promote_low_f32x4(i64x2.shuffle(kept, kept, 1, 1));
+        Sum.spreadPair<T>(at + 16, stride, high, v128.and(ones, Bits.lanes<f64>(word >> 2)));
+      }
+      continue;
+    }
     for (; word !== 0; word >>= 2, at += 16, from += 2 * sizeof<T>()) {
       const lanes = Bits.lanes<f64>(word);
       over = v128.or(over, Sum.spreadPair<T>(at, stride, v128.and(State.pair<T>(from), lanes), v128.and(ones, lanes)));

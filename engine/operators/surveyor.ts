@@ -97,12 +97,13 @@ export class Surveyor {
   private ofBlocks(box: Box): Survey | null {
     const { cursor, blocks } = this;
     const chunk = cursor.chunk as NonNullable<BlockCursor['chunk']>;
-    const blockCells = chunk.blockCells();
+    const full = chunk.cells === cellsOf(chunk.box.size);
+    const blockCells = full ? null : chunk.blockCells();
     let found = 0;
     let cells = 0;
     do {
       blocks[found++] = cursor.block;
-      cells += blockCells[cursor.block];
+      cells += blockCells ? blockCells[cursor.block] : cellsOf(cursor.size);
     } while (cursor.advance());
     if (cells === 0) return null;
     const exact = this.isAligned(box, this.manifest.blockShape);
@@ -124,7 +125,6 @@ export class Surveyor {
     });
     if (exact) return { exact: { cells, blocks: found }, columns };
     // Part of a full chunk is full too, which is all that a count needs.
-    const full = chunk.cells === cellsOf(chunk.box.size);
     return { exact: full ? { cells: cellsOf(box.size), blocks: found } : undefined, columns };
   }
 }
