@@ -1,7 +1,7 @@
 import type { Labels } from '../codecs/column.ts';
 import type { Json, Metadata } from '../storage/schema.ts';
 import { product } from './bytes/layout.ts';
-import { type DecodedVariable, decodeVariable } from './cf/decode-variable.ts';
+import { type DecodedVariable, decodeTextVariable, decodeVariable } from './cf/decode-variable.ts';
 import { readAxis } from './cf/read-axis.ts';
 import { propertiesToJson, storableText } from './cf/source-metadata.ts';
 import { baseName, type Dataset, groupOf, type NumberVariable, textProperty } from './dataset.ts';
@@ -20,9 +20,14 @@ const MOST_CELLS = 2 ** 44;
 const MOST_ATTRIBUTES = 1000;
 
 export function countingLabels(length: number): Labels {
-  const values = new Int32Array(length);
-  for (let position = 0; position < length; position++) values[position] = position;
-  return { type: 'int4', values };
+  let values: Int32Array | undefined;
+  return {
+    type: 'int4',
+    get values() {
+      values ??= new Int32Array(length).map((_, position) => position);
+      return values;
+    },
+  };
 }
 
 function requireSaneSize(variables: readonly NumberVariable[]): void {
@@ -106,8 +111,10 @@ export async function datasetArray(dataset: Dataset, options: ReadOptions): Prom
     const name = sqlName(isUnfit || isItself ? `${original}_index` : original, taken);
     notices.push(...(axis?.notices ?? []));
     if (isUnfit) notices.push(`${quoted(original)} has repeated or missing values, so dimension ${name} counts from 0`);
-    if (isUnfit && coordinate?.kind === 'number') {
-      columns.push({ name: original, decoded: broadcast(decodeVariable(coordinate, options), position) });
+    if (isUnfit && coordinate && coordinate.kind !== 'unreadable') {
+      const decoded =
+        coordinate.kind === 'text' ? await decodeTextVariable(coordinate) : decodeVariable(coordinate, options);
+      columns.push({ name: original, decoded: broadcast(decoded, position) });
     }
     const labels = axis?.labels ?? countingLabels(length);
     const own: Metadata = axis?.labels
@@ -123,10 +130,12 @@ export async function datasetArray(dataset: Dataset, options: ReadOptions): Prom
   const title = storableText(textProperty(dataset.properties, 'title') ?? '').trim();
   return {
     dimensions,
-    attributes: columns.map(({ name, decoded: { type, metadata } }) => ({
+    shape: first.shape,
+    attributes: columns.map(({ name, decoded: { type, metadata, dictionary } }) => ({
       name: sqlName(name, taken),
       type,
       metadata,
+      dictionary,
     })),
     metadata: { ...(title && { longName: title }), source: { properties: propertiesToJson(dataset.properties) } },
     notices: [...new Set([...notices, ...columns.flatMap(({ decoded }) => decoded.notices)])],

@@ -13,10 +13,17 @@ export interface FileDimension extends ColumnSchema {
   readonly labels: Labels;
 }
 
+export interface FileAttribute extends ColumnSchema {
+  /** For `text`: the strings that its cells index. */
+  readonly dictionary?: readonly string[];
+}
+
 /** An array in a file, with SQL names and decoded values. Every cell exists. */
 export interface FileArray {
   readonly dimensions: readonly FileDimension[];
-  readonly attributes: readonly ColumnSchema[];
+  /** Known without the labels, which an axis that only counts makes when they are first used. */
+  readonly shape: readonly number[];
+  readonly attributes: readonly FileAttribute[];
   readonly metadata: Metadata;
   /** What the user should be told: skipped variables, calendars, renamed dimensions. */
   readonly notices: readonly string[];

@@ -13,11 +13,10 @@ export async function fileOperator(plan: File, wanted: readonly number[], contex
   const { shape } = plan;
   const file = await openFileArray(plan.file);
   context.onClose(() => file.close());
-  const sameShape = sameNumbers(
-    shape,
-    file.dimensions.map(({ labels }) => labels.values.length),
-  );
-  if (!sameShape || plan.columns.join() !== file.attributes.map(({ type }) => cellTypeOf(type)).join()) {
+  if (
+    !sameNumbers(shape, file.shape) ||
+    plan.columns.join() !== file.attributes.map(({ type }) => cellTypeOf(type)).join()
+  ) {
     throw new DatabaseError('55000', `"${plan.name}" changed while the statement was reading it`, {
       hint: 'Run the statement again.',
     });

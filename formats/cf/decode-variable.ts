@@ -1,7 +1,7 @@
 import type { ValueType } from '../../codecs/cell-type.ts';
 import type { Box, Column } from '../../codecs/column.ts';
 import type { Json, Metadata } from '../../storage/schema.ts';
-import { baseName, type NumberVariable, textProperty } from '../dataset.ts';
+import { baseName, type NumberVariable, type TextVariable, textProperty } from '../dataset.ts';
 import { FileFault, quoted } from '../file-error.ts';
 import type { ReadOptions } from '../read-options.ts';
 import { STORED } from '../stored-type.ts';
@@ -11,13 +11,14 @@ import { type CellRules, decodeCells } from './decode-cells.ts';
 import { decodeTimes } from './decode-times.ts';
 import { missingValuesOf, viewedType } from './missing-values.ts';
 import { packingOf } from './packing.ts';
-import { describeColumn } from './source-metadata.ts';
+import { describeColumn, storableText } from './source-metadata.ts';
 import { looksLikeTime, parseTimeUnits } from './time-units.ts';
 
 /** A variable with the CF conventions applied. */
-export interface DecodedVariable {
-  readonly type: Exclude<ValueType, 'text'>;
+export interface DecodedVariable<Type = ValueType> {
+  readonly type: Type;
   readonly metadata: Metadata;
+  readonly dictionary?: readonly string[];
   readonly notices: readonly string[];
   read(box: Box): Promise<Column>;
 }
@@ -51,7 +52,10 @@ function timeOf(variable: NumberVariable, notices: string[]) {
   return null;
 }
 
-export function decodeVariable(variable: NumberVariable, options: ReadOptions): DecodedVariable {
+export function decodeVariable(
+  variable: NumberVariable,
+  options: ReadOptions,
+): DecodedVariable<Exclude<ValueType, 'text'>> {
   const notices = variable.notice ? [variable.notice] : [];
   const stored = viewedType(variable);
   const packing = packingOf(stored, variable.properties);
@@ -84,6 +88,23 @@ export function decodeVariable(variable: NumberVariable, options: ReadOptions): 
       const column = variable.readMask ? masked(decoded, await variable.readMask(box)) : decoded;
       if (stored === 'uint64') requireSigned(variable.path, bytes, column.valid);
       return time ? decodeTimes(column, time.units, time.calendar) : column;
+    },
+  };
+}
+
+/** Text along one dimension. */
+export async function decodeTextVariable(variable: TextVariable): Promise<DecodedVariable> {
+  const strings = (await variable.read()).map(storableText);
+  const dictionary = [...new Set(['', ...strings])];
+  const codes = new Map(dictionary.map((text, code) => [text, code]));
+  return {
+    type: 'text',
+    metadata: describeColumn(baseName(variable.path), variable.properties),
+    dictionary,
+    notices: [],
+    async read({ start, size }) {
+      const values = new Int32Array(size[0]).map((_, step) => codes.get(strings[start[0] + step]) ?? 0);
+      return { type: 'int4', values, valid: gatherBits(Uint8Array.from(values, (code) => Number(code > 0))) };
     },
   };
 }

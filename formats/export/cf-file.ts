@@ -34,6 +34,11 @@ export async function cfFile(source: ExportSource, isNetcdf: boolean): Promise<C
   const axes = source.dimensions.map((dimension) => fileAxis(dimension, taken, source));
   const plain = await fileVariables(source, taken, isNetcdf);
   const described = gridMappingOf(georeferenceIn(source.dimensions));
+  if (described?.has('geotiff_keys') && !described.has('epsg_code')) {
+    source.notice(
+      'the coordinate system has no EPSG code, so it is kept as GeoTIFF keys, which other programs will not read',
+    );
+  }
   const mapping = described && { name: sqlName('crs', taken), properties: described };
   const variables = plain.map((variable) =>
     mapping ? { ...variable, properties: new Map(variable.properties).set('grid_mapping', mapping.name) } : variable,

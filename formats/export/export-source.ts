@@ -1,6 +1,6 @@
 import type { Box, Column } from '../../codecs/column.ts';
-import type { ColumnSchema, Metadata } from '../../storage/schema.ts';
-import type { FileDimension } from '../file-array.ts';
+import type { Metadata } from '../../storage/schema.ts';
+import type { FileAttribute, FileDimension } from '../file-array.ts';
 import type { StoredNumber } from '../stored-type.ts';
 
 /** What an attribute holds, as far as choosing a marker for its nulls needs to know. */
@@ -14,7 +14,7 @@ export interface Survey {
 /** An array that is to be written out. It is read a box at a time. */
 export interface ExportSource {
   readonly dimensions: readonly FileDimension[];
-  readonly attributes: readonly (ColumnSchema & { readonly dictionary?: readonly string[] })[];
+  readonly attributes: readonly FileAttribute[];
   readonly metadata: Metadata;
   /** A column for each attribute. Empty cells are null. */
   read(box: Box): Promise<readonly Column[]>;

@@ -85,7 +85,9 @@ export class Hdf5Library {
 
   #complaint(): FileFault {
     const [first = ''] = this.#printed.split('HDF5-DIAG').slice(1);
-    const cause = [...first.matchAll(/\(\): (.+)/g)].at(-1)?.[1] ?? 'an error';
+    // The innermost cause, but for the search for a plugin that follows any failure to open.
+    const cause =
+      [...first.matchAll(/\(\): (.+)/g)].findLast(([, text]) => !/plugin|VOL/.test(text))?.[1] ?? 'an error';
     const refused = this.#refused;
     this.#printed = '';
     this.#refused = false;

@@ -25,7 +25,7 @@ export interface Hdf5Listing {
 }
 
 const MOST_SECONDS = 30;
-const MOST_LISTINGS = 256;
+const MOST_LISTINGS = 1024;
 const listings = new Map<string, Hdf5Listing>();
 
 function propertiesOf(hdf5: Hdf5, file: bigint, path: string): Properties {

@@ -3,7 +3,7 @@ import type { Labels } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { ColumnSchema } from '../../storage/schema.ts';
 import { stridesOf } from '../bytes/layout.ts';
-import type { FileArray } from '../file-array.ts';
+import type { FileArray, FileAttribute } from '../file-array.ts';
 import { quoted } from '../file-error.ts';
 import { fingerprintOf } from '../fingerprint.ts';
 import { type Piece, placeColumns } from '../place-column.ts';
@@ -56,9 +56,13 @@ function joinedAxis(paths: readonly string[], headers: readonly Header[]): { axi
   return { axis: differing[0]?.axis ?? Math.max(0, time), differs: differing.length > 0 };
 }
 
-function joinedAttributes(paths: readonly string[], headers: readonly Header[], notices: Set<string>): ColumnSchema[] {
-  return headers[0].attributes.map((attribute) => {
+function joinedAttributes(paths: readonly string[], headers: readonly Header[], notices: Set<string>): FileAttribute[] {
+  return headers[0].attributes.flatMap((attribute) => {
     const parts = headers.flatMap(({ attributes }) => attributes.filter(({ name }) => name === attribute.name));
+    if (new Set(parts.map(({ dictionary }) => JSON.stringify(dictionary))).size > 1) {
+      notices.add(`${attribute.name} is skipped, because its text differs between the files`);
+      return [];
+    }
     const type = commonType(parts.map((part) => part.type));
     if (type === null) {
       const odd = parts.findIndex((part) => part.type !== attribute.type);
@@ -91,6 +95,7 @@ async function join(paths: readonly string[], files: OpenFiles): Promise<FileArr
 
   return {
     dimensions: first.dimensions.with(axis, { ...parts[runs[0]?.file ?? 0], type: labels.type, labels }),
+    shape: first.shape.with(axis, labels.values.length),
     attributes,
     metadata: first.metadata,
     notices: [...notices],

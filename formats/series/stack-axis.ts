@@ -40,6 +40,7 @@ export async function withStackAxis(
   return {
     ...array,
     dimensions: [{ name, type: labels.type, labels, metadata }, ...array.dimensions],
+    shape: [1, ...array.shape],
     grain: [1, ...array.grain],
     read: (attribute, { start, size }) => array.read(attribute, { start: start.slice(1), size: size.slice(1) }),
   };

@@ -60,9 +60,15 @@ export const readArray: ArrayFunction = {
         name: dimension.name,
         variable: dimensionVariable(axis, dimension, dimension.labels),
       })),
-      ...attributes.map(({ name, type, metadata }, column) => ({
+      ...attributes.map(({ name, type, metadata, dictionary }, column) => ({
         name,
-        variable: { kind: 'cell', column, type, metadata } as const,
+        variable: {
+          kind: 'cell',
+          column,
+          type,
+          metadata,
+          dictionary: dictionary && { type, values: dictionary },
+        } as const,
       })),
     ];
     return arrayOf(call.planning, sourceQuery(call.planning, { plan, density: 1, metadata }, columns));

@@ -6,7 +6,6 @@ import { describe, expect, test } from 'vitest';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { crc32c } from '../../formats/compression/checksums.ts';
 import { openCsv } from '../../formats/csv/open-csv.ts';
-import { shapeOf } from '../../formats/export/export-source.ts';
 import { bytesOf } from '../../formats/stored-type.ts';
 import { TAG } from '../../formats/tiff/directories.ts';
 import type { Field } from '../../formats/tiff/print-directory.ts';
@@ -198,7 +197,7 @@ describe('fuzzing', () => {
 
   const readCorner = (path: string) =>
     withFile(path, {}, (array) =>
-      cellsOf(array, { start: array.grain.map(() => 0), size: shapeOf(array).map((size) => Math.min(size, 8)) }),
+      cellsOf(array, { start: array.grain.map(() => 0), size: array.shape.map((size) => Math.min(size, 8)) }),
     );
 
   test.each(Object.entries(SOUND))('%s', async (_, sound) => {

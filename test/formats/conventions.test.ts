@@ -272,6 +272,20 @@ describe('coordinates', () => {
     },
   );
 
+  test('text with repeats stays readable too', async () => {
+    const names = { type: 'char' as const, on: ['x', 'length'], values: [...Buffer.from('abab\0\0')] };
+    const file = saved(
+      classicFile({ x: 3, length: 2 }, { x: names, value: { type: 'int32', on: ['x'], values: [1, 2, 4] } }),
+    );
+    await server.query(`CREATE TABLE repeats USING mdarray AS SELECT * FROM ${file}`);
+    for (const from of [file, 'repeats']) {
+      expect(await server.rows(`SELECT x, sum(value)::int FROM ${from} GROUP BY x ORDER BY x`)).toEqual([
+        ['ab', 3],
+        [null, 4],
+      ]);
+    }
+  });
+
   test('a series is ordered by label, and an overlap names both files and the label', async () => {
     const part = (name: string, days: number[]) =>
       saved(axis('int32', days, { units: 'days since 2000-01-01' }, { values: days }), '', name);
@@ -339,4 +353,11 @@ describe('names', () => {
       ]);
     }
   });
+});
+
+test('a query, also through a view, reads only the chunks that it needs', async () => {
+  const file = saved({ ...zarr2('int8', [1, 2], { shape: [6] }), 1: Buffer.from('damaged'), 2: Buffer.from([5, 6]) });
+  await server.query(`CREATE VIEW lazy AS SELECT * FROM ${file}`);
+  expect(await server.value('SELECT sum(value)::int FROM lazy WHERE dim_0 >= 4')).toBe(11);
+  expect((await server.error('SELECT sum(value) FROM lazy')).message).toMatch(/in "1", a chunk holds 7 bytes/);
 });

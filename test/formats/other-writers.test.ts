@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { offsetOf, stridesOf, tilesOf } from '../../formats/bytes/layout.ts';
-import { shapeOf } from '../../formats/export/export-source.ts';
 import { projectPath } from '../support/project.ts';
 import { useFolder } from '../support/temporary-folder.ts';
 import { describeWithTools, PYTHON, run } from '../support/tools.ts';
@@ -29,7 +28,7 @@ describeWithTools(TOOLS, 'files that other libraries wrote', () => {
 
   function check({ file, variable, shape, values, labels, tolerance }: Case) {
     return withFile(join(folder, file), variable ? { variable } : {}, async (array) => {
-      expect(shapeOf(array)).toEqual(shape);
+      expect(array.shape).toEqual(shape);
       if (labels) expect(labelsOf(array)).toEqual(labels);
       const cells = await cellsOf(array);
       const wrong = cells.findIndex((cell, at) => {
