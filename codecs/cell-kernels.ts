@@ -18,6 +18,7 @@ export const cellKernels = kernelModule<{
   spread(bytes: number, dense: number, count: number, mask: number, length: number, cells: number): void;
   summarise(type: number, values: number, count: number, out: number): void;
   patch(bytes: number, misses: number, count: number, cells: number): void;
+  countRepeats(keys: number, count: number): number;
   narrow(keys: number, count: number, out: number): void;
   toPlanes(keys: number, count: number, planes: number, out: number): void;
   fromPlanes(bytes: number, count: number, planes: number, keys: number): void;

@@ -1,5 +1,6 @@
 import { deflateRawSync } from 'node:zlib';
 import { binned, encodeBins } from './binned.ts';
+import { cellKernels } from './cell-kernels.ts';
 import { CELL_BYTES } from './cell-type.ts';
 import { candidateMappings, chooseMapping, type Keyed } from './choose-mapping.ts';
 import { type Codec, type Source, totalBytes } from './codec.ts';
@@ -29,6 +30,9 @@ const WORTH_SHUFFLING = 0.75;
 /** Less than these are not worth a trial. */
 const FEWEST_BYTES = 256;
 const FEWEST_TO_PACK = 3;
+/** Deflate and Brotli are tried only on values that repeat themselves, or whose residuals are nearly all the same. */
+const MANY_REPEATS = 0.15;
+const FEW_BITS = 3;
 const SAMPLE_VALUES = 8192;
 const SAMPLE_BYTES = 4096;
 /** The modelled codec walks every cell of the box around the values, so it is not tried on fewer than this share. */
@@ -41,6 +45,11 @@ function deflatedShare(units: readonly Uint8Array[], sampleBytes: number): numbe
   const first = Math.max(0, (whole.length - sampleBytes) >> 1);
   const sample = whole.subarray(first, first + sampleBytes);
   return deflateRawSync(sample).length / sample.length;
+}
+
+function repeatsItself({ count }: Source, { keys }: Keyed): boolean {
+  const sampled = Math.min(count, SAMPLE_VALUES);
+  return cellKernels().countRepeats(keys + ((count - sampled) >> 1) * 8, sampled) > sampled * MANY_REPEATS;
 }
 
 function shuffledBytes(source: Source, keyed: Keyed): number {
@@ -58,7 +67,7 @@ function encodeAuto(source: Source): Encoded {
   const bytes = totalBytes(units);
   let best: Encoded = { codec: packed, units };
   let least = bytes;
-  if (bytes >= FEWEST_BYTES) {
+  if (bytes >= FEWEST_BYTES && (bytes * 8 < source.count * FEW_BITS || repeatsItself(source, keyed))) {
     const share = deflatedShare(units.slice(1), SAMPLE_BYTES);
     if (share < WORTH_DEFLATING) [best, least] = [{ ...best, deflate: true }, bytes * share];
     if (shuffledBytes(source, keyed) < least * WORTH_SHUFFLING) {

@@ -46,7 +46,7 @@ const CLEARLY = 0.99;
 /** Compact blocks are several times slower to decode. */
 const CLEARLY_COMPACT = 0.88;
 /** The predictor of the block before is kept, unless that was chosen this long ago or now does much worse. */
-const TRIAL_EVERY = 12;
+const TRIAL_EVERY = 21;
 const MUCH_WORSE = 1.25;
 const SERIES_BLOCK = 4096;
 export const LANES_BYTES = 8;
@@ -64,15 +64,29 @@ function strideOf({ size }: Frame, back: number): number | null {
   return cellsOf(extents.slice(extents.length - back));
 }
 
+function bestPredictor(lengthWith: (predictor: Predictor) => number, allows: (compact: boolean) => boolean): Predictor {
+  let best = PREDICTORS[0];
+  let least = Infinity;
+  for (const predictor of PREDICTORS) {
+    const compact = (predictor.mode & COMPACT) !== 0;
+    const length = allows(compact) ? lengthWith(predictor) : Infinity;
+    if (length < least * (compact && !(best.mode & COMPACT) ? CLEARLY_COMPACT : CLEARLY))
+      [best, least] = [predictor, length];
+  }
+  return best;
+}
+
 /** Packs each frame's 64-bit keys. */
 export function packBlocks(frames: readonly MaskedFrame[], keys: number): Uint8Array[] {
   let chosen = PREDICTORS[0];
   let expected = 0;
-  return frames.map((frame, at) =>
-    withScratch(() => {
+  return withScratch(() => {
+    const largest = frames.reduce((most, { cells }) => Math.max(most, cells), 0);
+    const scratch = allocate(largest * 17 + 256);
+    const start = allocate(frames.reduce((room, { cells }) => room + cells * 9 + 256, 0));
+    let out = start;
+    const ends = frames.map((frame, at) => {
       const { first, count, valid, cells } = frame;
-      const scratch = allocate(cells * 17 + 256);
-      const out = allocate(cells * 9 + 256);
       const pack = ({ mode, back }: Predictor): number => {
         const stride = strideOf(frame, back);
         return stride === null
@@ -82,21 +96,16 @@ export function packBlocks(frames: readonly MaskedFrame[], keys: number): Uint8A
       const sparse = count * 16 < cells;
       let length = at % TRIAL_EVERY === 0 || sparse ? Infinity : pack(chosen);
       if (length > expected * count * MUCH_WORSE) {
-        length = Infinity;
-        for (const predictor of PREDICTORS) {
-          const compact = (predictor.mode & COMPACT) !== 0;
-          if (compact ? valid === 0 : sparse) continue;
-          const tried = pack(predictor);
-          if (tried < length * (compact && !(chosen.mode & COMPACT) ? CLEARLY_COMPACT : CLEARLY)) {
-            [chosen, length] = [predictor, tried];
-          }
-        }
+        chosen = bestPredictor(pack, (compact) => (compact ? valid !== 0 : !sparse));
+        length = pack(chosen);
         expected = length / count;
-        pack(chosen);
       }
-      return heapBytes.slice(out, out + length);
-    }),
-  );
+      out += length;
+      return out - start;
+    });
+    const blocks = heapBytes.slice(start, out);
+    return ends.map((end, at) => blocks.subarray(ends[at - 1] ?? 0, end));
+  });
 }
 
 /** Gives the address of the lanes, on the stack. */

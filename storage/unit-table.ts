@@ -4,7 +4,7 @@ import type { ByteWriter } from '../codecs/byte-writer.ts';
 import { checksum } from '../codecs/checksum.ts';
 import { totalBytes } from '../codecs/codec.ts';
 import { cached } from '../codecs/kernel-cache.ts';
-import { heapBytes } from '../codecs/kernel-memory.ts';
+import { allocate, heapBytes, withScratch } from '../codecs/kernel-memory.ts';
 import type { Part } from './chunk-record.ts';
 import type { FileStore } from './file-store.ts';
 import { isPointer, readInto, readPart } from './part.ts';
@@ -27,22 +27,26 @@ export function writeUnits(head: ByteWriter, units: readonly Uint8Array[], defla
     room -= unit.length;
   }
   head.count(groups.length);
-  const pieces = groups.map((group) => {
-    const joined = Buffer.concat(group);
-    const deflated = deflate ? deflateRawSync(joined) : joined;
-    const shrank = deflated.length < joined.length;
-    const piece = shrank ? deflated : joined;
-    head.counts(group.map((unit) => unit.length)).count(shrank ? piece.length : 0);
-    if (groups.length > 1) head.word(checksum(piece));
-    return piece;
+  return withScratch(() => {
+    const start = allocate(totalBytes(units));
+    let end = start;
+    for (const group of groups) {
+      const first = end;
+      for (const unit of group) {
+        heapBytes.set(unit, end);
+        end += unit.length;
+      }
+      const deflated = deflate && deflateRawSync(heapBytes.subarray(first, end));
+      const shrank = deflated && deflated.length < end - first;
+      if (shrank) {
+        heapBytes.set(deflated, first);
+        end = first + deflated.length;
+      }
+      head.counts(group.map((unit) => unit.length)).count(shrank ? deflated.length : 0);
+      if (groups.length > 1) head.word(checksum(heapBytes.subarray(first, end)));
+    }
+    return heapBytes.slice(start, end);
   });
-  const body = new Uint8Array(totalBytes(pieces));
-  let at = 0;
-  for (const piece of pieces) {
-    body.set(piece, at);
-    at += piece.length;
-  }
-  return body;
 }
 
 export interface Unit {

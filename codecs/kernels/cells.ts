@@ -130,3 +130,21 @@ export function fromPlanes(bytes: usize, count: i32, planes: i32, keys: usize): 
     Cell.set<i64>(keys, at, key);
   }
 }
+
+const RECENT_BITS = 12;
+const recent = memory.data(4 << RECENT_BITS, 4);
+
+/** About how many of the keys end a run of four that has occurred shortly before. */
+export function countRepeats(keys: usize, count: i32): i32 {
+  memory.fill(recent, 0, 4 << RECENT_BITS);
+  let repeats = 0;
+  let rolling: u64 = 1;
+  for (let at = 0; at < count; at++) {
+    // Four shifts push a key out.
+    rolling = (rolling << 16) ^ ((Cell.get<u64>(keys, at) * 0x9e3779b97f4a7c15) >>> 48);
+    const hash = <u32>((rolling * 0x9e3779b97f4a7c15) >>> 32);
+    repeats += <i32>(Cell.get<u32>(recent, hash >>> (32 - RECENT_BITS)) === hash);
+    Cell.set<u32>(recent, hash >>> (32 - RECENT_BITS), hash);
+  }
+  return repeats;
+}

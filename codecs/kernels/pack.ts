@@ -4,6 +4,33 @@ import { Bits, Cell } from './shared/types';
 
 const histogram = memory.data(65 * 4, 4);
 
+class Predictor {
+  /** What `predict` does, for a group past the first row that has no null. */
+  @inline static group(
+    keys: usize,
+    base: i64,
+    shift: i32,
+    mode: i32,
+    row: usize,
+    laneBytes: i32,
+    cells: usize,
+    out: usize,
+  ): void {
+    let before = i64x2.splat(load<i64>(cells - 8) - (mode & UP ? load<i64>(cells - 8 - row) : 0));
+    for (let at: usize = 0; at < 128; at += 16) {
+      v128.store(cells + at, i64x2.shr_u(i64x2.sub(v128.load(keys + at), i64x2.splat(base)), shift));
+    }
+    for (let at: usize = 0; at < 128; at += 16) {
+      const steps = mode & UP ? i64x2.sub(v128.load(cells + at), v128.load(cells + at - row)) : v128.load(cells + at);
+      let residuals = mode & LEFT ? i64x2.sub(steps, v128.shuffle<u64>(before, steps, 1, 2)) : steps;
+      before = steps;
+      if (laneBytes === 2) residuals = i32x4.shr_s(i32x4.shl(residuals, 16), 16);
+      if (laneBytes <= 4) residuals = i64x2.extend_low_i32x4_s(v128.shuffle<u32>(residuals, residuals, 0, 2, 0, 2));
+      v128.store(out + at, residuals);
+    }
+  }
+}
+
 /** A null takes the predicted value, so its residual is zero. */
 function predict(
   keys: usize,
@@ -22,7 +49,16 @@ function predict(
   const upFrom = mode & UP ? stride : length;
   let step = (load<i64>(keys) - base) >>> shift;
   let next = keys;
-  for (let at = 0; at < length; at++) {
+  for (let at = 0; at < length; ) {
+    const regular = at > (mode & UP ? stride : 0) && (at & 15) === 0 && at + 16 <= length && (mode & (LEFT | UP)) !== 0;
+    if (regular && (mask === 0 || Cell.get<u16>(mask, at >>> 4) === 0xffff)) {
+      const own = cells + <usize>at * 8;
+      Predictor.group(next, base, <i32>shift, mode, <usize>stride * 8, laneBytes, own, residuals + <usize>at * 8);
+      next += 128;
+      at += 16;
+      step = Cell.get<i64>(cells, at - 1) - (mode & UP ? Cell.get<i64>(cells, at - 1 - stride) : 0);
+      continue;
+    }
     const up = at >= upFrom ? Cell.get<i64>(cells, at - stride) : 0;
     const predicted = at < leftUntil ? up + step : up;
     let value = predicted;
@@ -32,7 +68,7 @@ function predict(
     }
     step = value - up;
     Cell.set<i64>(cells, at, value);
-    Cell.set<i64>(residuals, at, mode & (LEFT | UP) ? ((value - predicted) << spare) >> spare : value - predicted);
+    Cell.set<i64>(residuals, at++, mode & (LEFT | UP) ? ((value - predicted) << spare) >> spare : value - predicted);
   }
   memory.fill(residuals + <usize>length * 8, 0, 128);
 }

@@ -14,6 +14,15 @@ function bitKeys<T>(values: usize, count: i32, shift: i64, keys: usize): void {
 }
 
 class Scaled {
+  /** The commonest case in one step. False if any of the four needs a closer look. */
+  @inline static fourDecimals(values: usize, at: i32, scale: f32, keys: usize): bool {
+    const four = v128.load(values + <usize>at * 4);
+    const whole = i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(four, f32x4.splat(scale))));
+    v128.store(keys + <usize>at * 8, i64x2.extend_low_i32x4_s(whole));
+    v128.store(keys + <usize>at * 8, i64x2.extend_high_i32x4_s(whole), 16);
+    return i32x4.all_true(i32x4.eq(four, f32x4.div(f32x4.convert_i32x4_s(whole), f32x4.splat(scale))));
+  }
+
   /**
    * A key stands only if the decoder's own arithmetic gives back the very bits. So that a miss disturbs no prediction,
    * -0 has the key of 0, and any other the key before it.
@@ -33,6 +42,16 @@ class Scaled {
     let missed = 0;
     let key: i64 = 0;
     for (let at = 0; at < count; at++) {
+      if (
+        sizeof<F>() === 4 &&
+        kind === DECIMAL &&
+        at + 4 <= count &&
+        Scaled.fourDecimals(values, at, <f32>scale, keys)
+      ) {
+        at += 3;
+        key = Cell.get<i64>(keys, at);
+        continue;
+      }
       const value = Cell.get<F>(values, at);
       // Adding zero turns -0 into 0, as the way through an integer does.
       const whole = nearest((<f64>value - offset) * factor) + 0;

@@ -1,5 +1,3 @@
-import { Cell } from './types';
-
 // A group is 16 integers of one width. Their low bytes come first, in planes of 16 bytes. The 1 to 8 bits that are
 // left of each follow, packed lowest bit first, so that a group of width w takes 2w bytes.
 
@@ -26,20 +24,29 @@ export class Group {
     return 64 - <i32>clz(i64x2.extract_lane(any, 0) | i64x2.extract_lane(any, 1));
   }
 
+  /** One byte of each of four integers of 64 bits, in 32-bit lanes. */
+  @inline static fourBytes(bytes: usize): v128 {
+    return v128.and(v128.shuffle<u32>(v128.load(bytes), v128.load(bytes, 16), 0, 2, 4, 6), i32x4.splat(255));
+  }
+
+  @inline static plane(bytes: usize): v128 {
+    const low = i16x8.narrow_i32x4_u(Group.fourBytes(bytes), Group.fourBytes(bytes + 32));
+    return i8x16.narrow_i16x8_u(low, i16x8.narrow_i32x4_u(Group.fourBytes(bytes + 64), Group.fourBytes(bytes + 96)));
+  }
+
   /** Packs 16 integers of 64 bits. It may write 8 bytes past the group. */
   @inline static pack(values: usize, width: i32, out: usize): void {
     const planes = (width - 1) >>> 3;
-    for (let plane = 0; plane < planes; plane++) {
-      for (let at = 0; at < 16; at++) store<u8>(out + plane * 16 + at, load<u8>(values + at * 8 + plane));
-    }
+    for (let plane = 0; plane < planes; plane++) v128.store(out + plane * 16, Group.plane(values + plane));
     const bits = width - planes * 8;
-    const keep = ((<u64>1) << bits) - 1;
-    for (let half = 0; half < 2; half++) {
-      let word: u64 = 0;
-      for (let at = 7; at >= 0; at--)
-        word = (word << bits) | (<u64>Cell.get<u8>(values + planes, (half * 8 + at) * 8) & keep);
-      store<u64>(out + planes * 16 + half * bits, word);
-    }
+    const keep: i32 = (1 << bits) - 1;
+    // Neighbours join in lanes of twice the size, until each half of the vector is one word.
+    let top = v128.and(Group.plane(values + planes), i8x16.splat(<i8>keep));
+    top = v128.or(v128.and(top, i16x8.splat(255)), i16x8.shl(i16x8.shr_u(top, 8), bits));
+    top = v128.or(v128.and(top, i32x4.splat(0xffff)), i32x4.shl(i32x4.shr_u(top, 16), 2 * bits));
+    top = v128.or(v128.and(top, i64x2.splat(0xffffffff)), i64x2.shl(i64x2.shr_u(top, 32), 4 * bits));
+    v128.store64_lane(out + planes * 16, top, 0);
+    v128.store64_lane(out + planes * 16 + bits, top, 1);
   }
 
   @inline static top(packed: usize, bits: i32, signed: bool): v128 {
