@@ -4,7 +4,7 @@ import type { Statement } from '../sql/parse.ts';
 import { HostPortal, relayInPlaceOf } from './portals/host-portal.ts';
 import { openPortal } from './portals/open-portal.ts';
 import type { Portal } from './portals/portal.ts';
-import { keyOf, type StandIn } from './prepared-statements.ts';
+import type { StandIn } from './prepared-statements.ts';
 import { RESERVED_PREFIX } from './private-queries.ts';
 import { BIND_COMPLETE, readParameterDescription, readRowDescription } from './protocol/backend.ts';
 import type { Bind, Parse } from './protocol/frontend.ts';
@@ -64,7 +64,7 @@ export async function onBind(session: Session, frame: Buffer): Promise<void> {
   if (portal) session.reply(BIND_COMPLETE);
   else session.host.send(frame, session.relay);
   session.batchOpen = true;
-  session.setPortal(keyOf(binding.name), portal ?? new HostPortal(session, binding, statement));
+  session.holdings.setPortal(binding.name, portal ?? new HostPortal(session, binding, statement));
 }
 
 /** Null for values that do not fit the statement, which the host will refuse in its own words. */
@@ -83,14 +83,14 @@ function parametersOf(session: Session, message: Bind, types: readonly number[])
 
 export function onDescribe(session: Session, frame: Buffer): void {
   const { kind, name } = readTarget(frame);
-  const portal = session.portals.get(keyOf(allowed(name)));
+  const portal = session.holdings.portal(allowed(name));
   if (kind === 'P' && portal) portal.describe();
   else session.host.send(frame, session.relay);
 }
 
 export function onExecute(session: Session, frame: Buffer): Promise<void> {
   const { portal: name, limit } = readExecute(frame);
-  const portal = session.portals.get(keyOf(allowed(name))) ?? new HostPortal(session, { name, formats: [] }, null);
+  const portal = session.holdings.portal(allowed(name)) ?? new HostPortal(session, { name, formats: [] }, null);
   return portal.execute(limit);
 }
 
@@ -99,7 +99,7 @@ export function onClose(session: Session, frame: Buffer): void {
   allowed(name);
   session.host.send(frame, session.relay);
   if (kind === 'S') session.statements.set(session.host, name, undefined);
-  else if (kind === 'P') session.setPortal(keyOf(name), null);
+  else if (kind === 'P') session.holdings.setPortal(name, null);
 }
 
 function allowed(name: string): string {

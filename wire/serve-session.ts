@@ -59,7 +59,7 @@ export async function serveSession(session: Session): Promise<void> {
   host.channel.socket.end(Buffer.from('X\0\0\0\x04'));
   // Until its backend has gone, the transaction may yet commit.
   await host.closed;
-  session.endTransaction();
+  session.holdings.endTransaction();
 }
 
 async function handle(session: Session, frame: Buffer): Promise<void> {

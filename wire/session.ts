@@ -3,9 +3,9 @@ import type { Services } from '../planner/services.ts';
 import type { Statement } from '../sql/parse.ts';
 import { as } from '../sql/tree.ts';
 import { type Channel, ConnectionLost } from './channel.ts';
+import { Holdings } from './holdings.ts';
 import { HostConnection, type Receiver } from './host-connection.ts';
 import { Offers, withoutLinkContext } from './link/offers.ts';
-import type { Portal } from './portals/portal.ts';
 import { PreparedStatements } from './prepared-statements.ts';
 import { PreparedQueries, PrivateQueries, SCRATCH } from './private-queries.ts';
 import { readTag, readyForQuery } from './protocol/backend.ts';
@@ -28,11 +28,9 @@ export interface SessionKind {
 export class Session {
   readonly host: HostConnection;
   readonly statements = new PreparedStatements();
-  readonly portals = new Map<string, Portal>();
+  readonly holdings: Holdings;
   readonly prepared: PreparedQueries;
   readonly offers: Offers;
-  /** The runs of open cursors, by name. */
-  readonly cursors = new Map<string, StatementRun>();
   /** The host's backend and its cancel key: the body of BackendKeyData. */
   key: Buffer = Buffer.alloc(0);
   /** The statement that the planner or the engine is working on. */
@@ -54,7 +52,6 @@ export class Session {
   /** A cancel request is on its way to the host, and must not hit the next statement. */
   cancelling: Promise<void> | null = null;
   private heldTag: Buffer | null = null;
-  private afterTransactionCallbacks: (() => void)[] = [];
 
   constructor(
     readonly client: Channel,
@@ -76,6 +73,7 @@ export class Session {
       lost: (error) => this.terminate(error),
     });
     this.offers = new Offers(new PrivateQueries(this.host, this.prepared, null), services);
+    this.holdings = new Holdings(this.offers, services.log);
   }
 
   /** Passes the host's replies on as they are. */
@@ -152,7 +150,7 @@ export class Session {
     });
     await this.host.succeeded();
     if (failure) throw new ReportedError(failure);
-    this.endTransaction();
+    this.holdings.endTransaction();
   }
 
   /** Keeps up with what a statement that has completed did to prepared statements and cursors. */
@@ -160,40 +158,13 @@ export class Session {
     const dropped = as(statement?.tree, 'DeallocateStmt')?.name;
     if (dropped) this.statements.forget(this.host.encoding.encodeLossily(dropped).toString('latin1'));
     const closed = as(statement?.tree, 'ClosePortalStmt')?.portalname;
-    if (closed) {
-      this.cursors.get(closed)?.release();
-      this.cursors.delete(closed);
-    }
-  }
-
-  setPortal(name: string, portal: Portal | null): void {
-    this.portals.get(name)?.close();
-    if (portal) this.portals.set(name, portal);
-    else this.portals.delete(name);
+    if (closed) this.holdings.setCursor(closed, null);
   }
 
   /** The tag of a split Query's statement waits, because the commit that follows the last one may still fail. */
   releaseTag(): void {
     if (this.heldTag) this.client.write(this.heldTag);
     this.heldTag = null;
-  }
-
-  afterTransaction(callback: () => void): void {
-    this.afterTransactionCallbacks.push(callback);
-  }
-
-  endTransaction(): void {
-    for (const portal of this.portals.values()) portal.close();
-    this.portals.clear();
-    this.cursors.clear();
-    this.offers.withdrawAll();
-    for (const callback of this.afterTransactionCallbacks.splice(0)) {
-      try {
-        callback();
-      } catch (error) {
-        asDatabaseError(error, this.services.log);
-      }
-    }
   }
 
   /** Stops all work, tells the client why, and closes its connection. */
@@ -212,7 +183,7 @@ export class Session {
   private complete(frame: Buffer): void {
     const tag = readTag(frame);
     if (tag === 'ROLLBACK') this.aborted = false;
-    else if (tag === 'COMMIT' || tag === 'PREPARE TRANSACTION') this.endTransaction();
+    else if (tag === 'COMMIT' || tag === 'PREPARE TRANSACTION') this.holdings.endTransaction();
     else if (tag === 'DEALLOCATE ALL' || tag === 'DISCARD ALL') {
       this.prepared.names.clear();
       this.statements.forgetNamed();
@@ -233,6 +204,6 @@ export class Session {
     this.cancelled = null;
     this.statements.endBatch();
     this.sendNow(frame);
-    if (status === 'I') this.endTransaction();
+    if (status === 'I') this.holdings.endTransaction();
   }
 }

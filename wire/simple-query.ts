@@ -18,7 +18,7 @@ export async function onQuery(session: Session, frame: Buffer): Promise<void> {
   const { host } = session;
   if (!host.idle) await host.settled();
   if (session.failed) return;
-  session.setPortal('', null);
+  session.holdings.setPortal('', null);
   session.statements.set(host, '', undefined);
   try {
     const sql = readQuery(frame);
@@ -54,7 +54,7 @@ async function plan(session: Session, statement: Statement): Promise<Portal | nu
 
 async function runPortal(session: Session, portal: Portal): Promise<void> {
   session.splitting = true;
-  session.setPortal('', portal);
+  session.holdings.setPortal('', portal);
   session.host.send(close('S', ''));
   portal.describe();
   await portal.execute(0);

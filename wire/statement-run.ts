@@ -36,7 +36,7 @@ export class StatementRun {
         this.tickets.push(ticket);
         return sql;
       },
-      afterTransaction: (callback) => session.afterTransaction(callback),
+      afterTransaction: (callback) => session.holdings.afterTransaction(callback),
     };
   }
 

@@ -62,7 +62,7 @@ test('frames come out whole, wherever the stream is cut', () => {
       fc.array(fc.integer({ min: 1, max: 40 })),
       fc.boolean(),
       (messages, cuts, runs) => {
-        const reader = new FrameReader(1000);
+        const reader = new FrameReader(10_000);
         const take = () => (runs ? reader.takeRun() : reader.take());
         const taken = [];
         let rest = Buffer.concat(messages);

@@ -102,7 +102,7 @@ export class HostPortal implements Portal {
     }
     const { run, tag } = this.substitute ?? {};
     const cursor = this.cursorName();
-    if (run && cursor) this.session.cursors.set(cursor, run);
+    if (run && cursor) this.session.holdings.setCursor(cursor, run);
     else run?.release();
     this.session.noteEffects(this.statement);
     this.relay(type, tag === undefined ? frames : commandComplete(tag));
