@@ -5,7 +5,7 @@ import { spliceQuery } from '../sql/splice-query.ts';
 import { columnRef, select, selectAll, target } from '../sql/template.ts';
 import { as, namesOf } from '../sql/tree.ts';
 import type { Action } from './action.ts';
-import { fieldsOf, hostAction, splitStatement } from './plan-select.ts';
+import { fieldsOf, hostAction, snapshotCheck, splitStatement } from './plan-select.ts';
 import type { Planning } from './planning.ts';
 import { prepare } from './prepare/prepare.ts';
 
@@ -56,5 +56,6 @@ export async function planCopy(planning: Planning, copy: CopyStmt, text: string)
     columns: fields.length,
     header: names,
     rows: split.direct.rows,
+    isCurrent: snapshotCheck(planning),
   };
 }

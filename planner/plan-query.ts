@@ -1,6 +1,7 @@
 import type { Node } from 'libpg-query';
 import type { ValueType } from '../codecs/cell-type.ts';
 import type { Labels } from '../codecs/column.ts';
+import { DatabaseError } from '../codecs/database-error.ts';
 import { print } from '../sql/print.ts';
 import { cast, stringLiteral } from '../sql/template.ts';
 import { as } from '../sql/tree.ts';
@@ -10,7 +11,7 @@ import type { Context } from './context.ts';
 import { type ArrayValue, arrayOf, attributesOf, dimensionLabels, materialise } from './functions/array-value.ts';
 import { type CellVariable, variableOf } from './grid.ts';
 import { heldColumn, isHeld, type Vector } from './labels/vector.ts';
-import { fieldsOf } from './plan-select.ts';
+import { fieldsOf, snapshotCheck } from './plan-select.ts';
 import type { PlannedArray } from './planned-array.ts';
 import { Planning } from './planning.ts';
 import { typeName } from './prepare/inline-parameters.ts';
@@ -20,6 +21,17 @@ import { rewrite } from './split/rewrite.ts';
 import { attempt, Unsupported } from './unsupported.ts';
 
 // What commands need of the planner, for the queries inside them. `source` is the text that locations refer to.
+
+const MOST_TRIES = 100;
+
+/** Whether a commit came between two of the planner's reads, so that it has to start again. */
+async function isTorn(planning: Planning, tries: number): Promise<boolean> {
+  if ((await snapshotCheck(planning)?.()) !== false) return false;
+  if (tries < MOST_TRIES) return true;
+  throw new DatabaseError('40001', 'the arrays kept changing while the statement was planned', {
+    hint: 'Run it in a REPEATABLE READ transaction.',
+  });
+}
 
 function storedLabels({ type, values }: Vector): Labels {
   if (isHeld(type) && type !== 'bool') return { type, values: heldColumn(type, values).values };
@@ -50,7 +62,7 @@ function plannedArray(array: ArrayValue): PlannedArray {
 }
 
 /** Null where the query does not stay an array in the engine. A numeric column comes out as float8. */
-export async function planArray(context: Context, query: Node, source = ''): Promise<PlannedArray | null> {
+export async function planArray(context: Context, query: Node, source = '', tries = 1): Promise<PlannedArray | null> {
   const planning = new Planning(context, source);
   planning.makesArray = true;
   const tree = await prepare(planning, query);
@@ -60,16 +72,18 @@ export async function planArray(context: Context, query: Node, source = ''): Pro
   const array = await attempt(async () =>
     materialise(planning, await arrayOf(planning, asSource(planning, await bindSelect(planning, select)))),
   );
-  return array instanceof Unsupported || array.dimensions.length === 0 ? null : plannedArray(array);
+  if (array instanceof Unsupported || array.dimensions.length === 0) return null;
+  return (await isTorn(planning, tries)) ? planArray(context, query, source, tries + 1) : plannedArray(array);
 }
 
 /** Any statement as SQL for the host, with its reads of arrays replaced by fragments. */
-export async function hostSql(context: Context, statement: Node, source = ''): Promise<string> {
+export async function hostSql(context: Context, statement: Node, source = '', tries = 1): Promise<string> {
   const planning = new Planning(context, source);
   const tree = await prepare(planning, statement);
   if (!tree) return print(statement);
   await fieldsOf(planning, tree);
-  return planning.fragments.expand(print(await rewrite(planning, tree)));
+  const sql = planning.fragments.expand(print(await rewrite(planning, tree)));
+  return (await isTorn(planning, tries)) ? hostSql(context, statement, source, tries + 1) : sql;
 }
 
 /** A planning that works out names and types while parameters have no values yet. A type of 0 is still to be inferred. */

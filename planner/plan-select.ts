@@ -39,10 +39,10 @@ export async function splitStatement(
   return direct ? { direct } : { tree: { SelectStmt: await hostQuery(planning, query, ordered) } };
 }
 
-/** Under READ COMMITTED the host takes a snapshot of its own, which must show the versions that were planned on. */
-function snapshotCheck(planning: Planning): (() => Promise<boolean>) | undefined {
+/** Under READ COMMITTED each array and table is read in a snapshot of its own, and all must show the same versions. */
+export function snapshotCheck(planning: Planning): (() => Promise<boolean>) | undefined {
   const relations = [...planning.relations.values()];
-  if (!planning.settings.readCommitted || !relations.some(({ kind }) => kind === 'other')) return undefined;
+  if (!planning.settings.readCommitted || relations.filter(({ kind }) => kind !== 'view').length < 2) return undefined;
   const arrays = relations.filter((relation) => relation.kind === 'array');
   return async () => {
     const now = (await lookUp(planning.context, arrays)).relations;
@@ -68,6 +68,7 @@ export function hostAction(
 export async function planSelect(planning: Planning, tree: Node, written?: Written): Promise<Action> {
   const fields = await fieldsOf(planning, tree, written);
   const split = await splitStatement(planning, tree, fields);
-  if (split.direct) return { kind: 'rows', fields: fields ?? [], rows: split.direct.rows };
+  if (split.direct)
+    return { kind: 'rows', fields: fields ?? [], rows: split.direct.rows, isCurrent: snapshotCheck(planning) };
   return hostAction(planning, split.tree, fields);
 }

@@ -1,7 +1,8 @@
 import type { Node } from 'libpg-query';
 import { conjunctsOf } from '../../sql/template.ts';
 import { as, fingerprint } from '../../sql/tree.ts';
-import { axesOf, columnExpression, type Grid, labelsOf, variableOf } from '../grid.ts';
+import { axesOf, type Grid, labelsOf, variableOf } from '../grid.ts';
+import { columnExpression } from '../grid-operators.ts';
 import { evaluate } from '../labels/evaluate.ts';
 import { HostFailure } from '../labels/host-vectors.ts';
 import type { Planning } from '../planning.ts';

@@ -6,7 +6,6 @@ import { coerce } from '../expressions/coerce.ts';
 import { compile } from '../expressions/compile.ts';
 import { type Compiled, representationOf } from '../expressions/compiled.ts';
 import {
-  arrange,
   axesOf,
   axisNumbers,
   type Grid,
@@ -15,13 +14,12 @@ import {
   mapLabels,
   type NamedTerm,
   newVariable,
-  project,
-  take,
   type Variable,
   variableName,
   variableOf,
   withVariables,
 } from '../grid.ts';
+import { arrange, project, take } from '../grid-operators.ts';
 import { countOf, evaluate, orderOf, rank } from '../labels/evaluate.ts';
 import { scalarText } from '../labels/scalar-text.ts';
 import { isHeld, type Vector } from '../labels/vector.ts';

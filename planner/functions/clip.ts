@@ -1,5 +1,5 @@
 import { choose, lookup } from '../expressions/compiled.ts';
-import { columnExpression, project, take } from '../grid.ts';
+import { columnExpression, project, take } from '../grid-operators.ts';
 import { isFloat, isInteger, sequence } from '../labels/vector.ts';
 import { dimensionLabels, materialise } from './array-value.ts';
 import { type ArrayFunction, type Call, option } from './call.ts';

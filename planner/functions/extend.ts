@@ -1,5 +1,5 @@
 import type { Node } from 'libpg-query';
-import { take } from '../grid.ts';
+import { take } from '../grid-operators.ts';
 import { hostVectors, inputSql } from '../labels/host-vectors.ts';
 import { scalarText } from '../labels/scalar-text.ts';
 import { compareNumbers, isFloat, isInteger, type Scalar, type Vector } from '../labels/vector.ts';

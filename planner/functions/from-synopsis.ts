@@ -3,7 +3,7 @@ import type { Aggregate, AggregateCall, Group, Plan } from '../../engine/plan.ts
 import { synopsisStep } from '../../storage/block-means.ts';
 import type { FileStore } from '../../storage/file-store.ts';
 import { readManifest } from '../../storage/read-manifest.ts';
-import { project } from '../grid.ts';
+import { project } from '../grid-operators.ts';
 import { sequence } from '../labels/vector.ts';
 
 const float8 = (column: number): Expression => ({ kind: 'column', type: 'float8', column });

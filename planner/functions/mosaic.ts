@@ -1,6 +1,6 @@
 import { expression } from '../../sql/template.ts';
 import { commonType } from '../expressions/coerce.ts';
-import { join, take } from '../grid.ts';
+import { join, take } from '../grid-operators.ts';
 import { compareNumbers, type Scalar, type Vector } from '../labels/vector.ts';
 import { type ArrayValue, attributesOf, dimensionLabels, keepAxes, materialise, relabel } from './array-value.ts';
 import type { ArrayFunction, Call } from './call.ts';

@@ -1,6 +1,7 @@
 import type { Aggregate, AggregateCall, Group } from '../../engine/plan.ts';
 import { as } from '../../sql/tree.ts';
-import { mapLabels, newVariable, regatherer } from '../grid.ts';
+import { mapLabels, newVariable } from '../grid.ts';
+import { regatherer } from '../grid-operators.ts';
 import { product, sequence } from '../labels/vector.ts';
 import { resultType } from '../rules/aggregate-plan.ts';
 import type { ArrayValue } from './array-value.ts';

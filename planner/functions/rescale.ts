@@ -1,4 +1,4 @@
-import { take } from '../grid.ts';
+import { take } from '../grid-operators.ts';
 import { isInteger, type Scalar, sequence, type Vector } from '../labels/vector.ts';
 import { dimensionLabels, relabel } from './array-value.ts';
 import type { ArrayFunction } from './call.ts';

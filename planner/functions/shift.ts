@@ -1,4 +1,4 @@
-import { takePlan } from '../grid.ts';
+import { takePlan } from '../grid-operators.ts';
 import { sequence } from '../labels/vector.ts';
 import { materialise } from './array-value.ts';
 import type { ArrayFunction } from './call.ts';

@@ -1,7 +1,8 @@
 import type { Node } from 'libpg-query';
 import type { Plan, Window, WindowCall } from '../../engine/plan.ts';
 import { as } from '../../sql/tree.ts';
-import { type NamedTerm, newVariable, type Variable, withColumn, withVariables } from '../grid.ts';
+import { type NamedTerm, newVariable, type Variable, withVariables } from '../grid.ts';
+import { withColumn } from '../grid-operators.ts';
 import { resultType } from '../rules/aggregate-plan.ts';
 import type { ArrayValue } from './array-value.ts';
 import { type ArrayFunction, argumentsOf, assignment, between, type Call, option } from './call.ts';

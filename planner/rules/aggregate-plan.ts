@@ -1,6 +1,6 @@
 import type { CellType } from '../../codecs/cell-type.ts';
 import type { AggregateCall, Group, Plan } from '../../engine/plan.ts';
-import { columnExpression, joinPlans, project } from '../grid.ts';
+import { columnExpression, joinPlans, project } from '../grid-operators.ts';
 import { product } from '../labels/vector.ts';
 
 const MOST_OCCUPIED = 4_000_000;

@@ -1,5 +1,6 @@
 import type { Plan } from '../../engine/plan.ts';
-import { arrange, axisNumbers, type Grid, mapLabels, regatherer, take } from '../grid.ts';
+import { axisNumbers, type Grid, mapLabels } from '../grid.ts';
+import { arrange, regatherer, take } from '../grid-operators.ts';
 import type { Pairs, Side } from './match-labels.ts';
 
 function pick(grid: Grid, { axes, positions }: Side): Grid {

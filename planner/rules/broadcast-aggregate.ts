@@ -1,5 +1,6 @@
 import type { FuncCall, Node } from 'libpg-query';
-import { type Grid, join, mapLabels } from '../grid.ts';
+import { type Grid, mapLabels } from '../grid.ts';
+import { join } from '../grid-operators.ts';
 import { sequence } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';

@@ -1,6 +1,7 @@
 import type { Node } from 'libpg-query';
 import type { Rows } from '../bind/query.ts';
-import { estimatedRows, type Grid, join, variablesIn, withVariables } from '../grid.ts';
+import { estimatedRows, type Grid, variablesIn, withVariables } from '../grid.ts';
+import { join } from '../grid-operators.ts';
 import { product } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';

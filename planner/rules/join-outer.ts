@@ -3,21 +3,8 @@ import type { Expression } from '../../engine/expression.ts';
 import { allOf, expression } from '../../sql/template.ts';
 import type { Rows } from '../bind/query.ts';
 import { compare, constant, logical, lookup } from '../expressions/compiled.ts';
-import {
-  arrangePlan,
-  axesOf,
-  axisNumbers,
-  columnExpression,
-  filter,
-  type Grid,
-  join,
-  joinPlans,
-  newVariable,
-  take,
-  variableOf,
-  withColumn,
-  withVariables,
-} from '../grid.ts';
+import { axesOf, axisNumbers, type Grid, newVariable, variableOf, withVariables } from '../grid.ts';
+import { arrangePlan, columnExpression, filter, join, joinPlans, take, withColumn } from '../grid-operators.ts';
 import { MOST_POSITIONS } from '../labels/evaluate.ts';
 import { columnOf, product, sequence } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';

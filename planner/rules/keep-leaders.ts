@@ -4,11 +4,12 @@ import { as, fingerprint, namesOf } from '../../sql/tree.ts';
 import { sortTerm } from '../bind/clauses.ts';
 import { outputTerms, type Query, type SortTerm } from '../bind/query.ts';
 import { columnsOf, type Scope } from '../bind/scope.ts';
-import { filter } from '../grid.ts';
+import { filter } from '../grid-operators.ts';
 import type { Planning } from '../planning.ts';
 import { callsIn } from '../prepare/functions.ts';
 import { broadcastAggregate } from './broadcast-aggregate.ts';
 import { compileCondition } from './push-conditions.ts';
+import { ROW_NUMBERS } from './window-frame.ts';
 
 // Where a query wants the first row of each group, as in "the hottest cell of each day", the engine keeps the cells
 // that tie for first place on the leading key. The host then picks among those, as it would have among all.
@@ -51,13 +52,7 @@ export async function keepFirstRanked(
   conditions: readonly Node[],
 ): Promise<Query> {
   const [call, another] = callsIn(outputTerms(query)).filter(({ over }) => over);
-  if (
-    !call ||
-    another ||
-    query.distinct ||
-    !/^(row_number|rank|dense_rank)$/.test(planning.functions.builtinName(call) ?? '')
-  )
-    return query;
+  if (!call || another || query.distinct || !ROW_NUMBERS.has(planning.functions.builtinName(call) ?? '')) return query;
   const wantsFirst = conditions.some((condition) => {
     const { kind, name, lexpr, rexpr } = as(condition, 'A_Expr') ?? {};
     const reference = as(lexpr, 'ColumnRef');

@@ -10,19 +10,8 @@ import { bindSelect } from '../bind/select.ts';
 import { commonType, unify } from '../expressions/coerce.ts';
 import { compile, compileValue } from '../expressions/compile.ts';
 import type { Compiled } from '../expressions/compiled.ts';
-import {
-  arrange,
-  axesOf,
-  columnExpression,
-  estimatedRows,
-  type Grid,
-  joinPlans,
-  type NamedTerm,
-  newVariable,
-  project,
-  takePlan,
-  type Variable,
-} from '../grid.ts';
+import { axesOf, estimatedRows, type Grid, type NamedTerm, newVariable, type Variable } from '../grid.ts';
+import { arrange, columnExpression, joinPlans, project, takePlan } from '../grid-operators.ts';
 import { evaluate } from '../labels/evaluate.ts';
 import { product, type Scalar, sequence } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
