@@ -48,10 +48,17 @@ const bench = new Bench({
   samples: resolve(values.samples),
 });
 const publishes = scale === 1 && values.only === undefined && !values['no-peers'] && !values['no-write'];
-for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => bench.close().then(() => process.exit(130)));
+let interrupted = false;
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.once(signal, () => {
+    interrupted = true;
+    void bench.close().then(() => process.exit(130));
+  });
+}
 
 let failed = false;
 for (const section of sections.filter(({ name }) => positionals.length === 0 || positionals.includes(name))) {
+  if (interrupted) break;
   console.error(`${section.name}:`);
   const start = performance.now();
   try {

@@ -53,11 +53,6 @@ def weighted_mean(v, p):
     return v.weighted(np.cos(np.radians(v.lat))).mean(("lat", "lon"))
 
 
-def rolling(v, p):
-    """With the whole of time in each chunk, which spares dask the overlaps."""
-    return v.chunk(dict(time=-1)).rolling(time=p["steps"], min_periods=1).mean().max()
-
-
 def anomaly(v, p):
     months = v.groupby("time.month")
     return abs(months - months.mean()).mean(("lat", "lon"))
@@ -81,7 +76,7 @@ QUERIES = dict(
     map=lambda v, p: v.mean("time"),
     weighted=weighted_mean,
     top=lambda v, p: v.fillna(-np.inf).data.topk(10, axis=0).ravel().topk(10),
-    rolling=rolling,
+    rolling=lambda v, p: v.rolling(time=p["steps"], min_periods=1).mean().max(),
     decode=lambda v, p: abs(v - p["centre"]).mean(),
     anomaly=anomaly,
     trend=trend,
