@@ -14,15 +14,7 @@ export const binKernels = kernelModule<{
   scatter(bytes: number, items: number, places: number, count: number, first: number, out: number): void;
   toGaps(positions: number, count: number): void;
   fromGaps(lanes: number, count: number, before: number, positions: number): number;
-  place(
-    bytes: number,
-    positions: number,
-    values: number,
-    count: number,
-    first: number,
-    cells: number,
-    out: number,
-    found: number,
-  ): number;
+  countBefore(positions: number, count: number, firsts: number, frames: number, out: number): void;
+  markFound(positions: number, count: number, first: number, found: number): void;
   keepWithin(type: number, values: number, count: number, low: number, high: number): number;
 }>('bins');

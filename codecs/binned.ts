@@ -1,18 +1,16 @@
+import { BinDecoder } from './bin-decoder.ts';
 import { binEdges } from './bin-edges.ts';
 import { binKernels } from './bin-kernels.ts';
-import { bitsetBytes } from './bitset.ts';
-import { ByteReader } from './byte-reader.ts';
 import { ByteWriter } from './byte-writer.ts';
 import { summarise, TYPE_CODES } from './cell-kernels.ts';
-import { bytesOf, CELL_BYTES, isFloat, viewCells } from './cell-type.ts';
+import { bytesOf, CELL_BYTES, viewCells } from './cell-type.ts';
 import { chooseMapping } from './choose-mapping.ts';
-import type { Codec, Decoder, Source, Stored } from './codec.ts';
+import type { Codec, Source } from './codec.ts';
 import type { ValueIndex } from './compression.ts';
-import { cached } from './kernel-cache.ts';
-import { allocate, heap, heapBytes, stage, withScratch } from './kernel-memory.ts';
-import { readMapping, unmapper, writeMapping } from './mapping.ts';
-import { packSeries, unpackSeries } from './packed-blocks.ts';
-import { liesWithin, mayHold, mergeSummaries, readSummary, type Summary, writeSummary } from './summary.ts';
+import { allocate, heap, stage, withScratch } from './kernel-memory.ts';
+import { writeMapping } from './mapping.ts';
+import { packSeries } from './packed-blocks.ts';
+import { writeSummary } from './summary.ts';
 
 // The value index (Xing and Agrawal, 2018). The units are: the mapping with a summary of each bin that is not empty;
 // each such bin's keys, less the least of them or the one before; and each such bin's positions, as gaps. A position
@@ -69,74 +67,8 @@ export function encodeBins(source: Source): { units: Uint8Array[]; held: number[
   };
 }
 
-function open(stored: Stored): Decoder {
-  const { type, frames } = stored;
-  const bytes = CELL_BYTES[type];
-  const head = new ByteReader(stored.unitBytes(0));
-  const unmap = unmapper(type, readMapping(head));
-  const bins = head.list(() => readSummary(head));
-  const exact = isFloat(type) || bins.every(({ min, max }) => Number.isSafeInteger(min) && Number.isSafeInteger(max));
-  const firstPositions = [0];
-  for (const [at, { cells }] of frames.entries()) firstPositions.push(firstPositions[at] + cells);
-
-  const readValues = (bin: number, out: number): void =>
-    unpackSeries(stored.unitBytes(1 + bin), (lanes, first, count) => unmap(lanes, count, out + first * bytes));
-  // A bin serves every block of the chunk, so it is kept: its positions, then its values.
-  const decoded: (() => number)[] = [];
-  const decode = (bin: number): (() => number) =>
-    cached(bins[bin].count * (4 + bytes), (out) => {
-      let last = -1;
-      unpackSeries(stored.unitBytes(1 + bins.length + bin), (lanes, first, count) => {
-        last = binKernels().fromGaps(lanes, count, last, out + first * 4);
-      });
-      readValues(bin, out + bins[bin].count * 4);
-    });
-  const place = (bin: number, frame: number, values: number, found: number): number => {
-    decoded[bin] ??= decode(bin);
-    const positions = decoded[bin]();
-    const { count } = bins[bin];
-    const { cells } = frames[frame];
-    return binKernels().place(
-      bytes,
-      positions,
-      positions + count * 4,
-      count,
-      firstPositions[frame],
-      cells,
-      values,
-      found,
-    );
-  };
-
-  return {
-    read(frame, _valid, values) {
-      for (let bin = 0; bin < bins.length; bin++) place(bin, frame, values, 0);
-    },
-    readWithin(frame, range, values, found) {
-      if (bins.every((bin) => mayHold(bin, range))) return null;
-      heapBytes.fill(0, found, found + bitsetBytes(frames[frame].cells));
-      let placed = 0;
-      for (let bin = 0; bin < bins.length; bin++)
-        if (mayHold(bins[bin], range)) placed += place(bin, frame, values, found);
-      return placed > 0;
-    },
-    summaryWithin(range) {
-      if (!exact) return null;
-      const parts: Summary[] = [];
-      for (let bin = 0; bin < bins.length; bin++) {
-        if (!mayHold(bins[bin], range)) continue;
-        if (liesWithin(bins[bin], range)) {
-          parts.push(bins[bin]);
-          continue;
-        }
-        const values = allocate(bins[bin].count * bytes);
-        readValues(bin, values);
-        const kept = binKernels().keepWithin(TYPE_CODES[type], values, bins[bin].count, range.low, range.high);
-        parts.push(summarise(type, values, kept));
-      }
-      return mergeSummaries(parts, !isFloat(type));
-    },
-  };
-}
-
-export const binned: Codec = { name: 'binned', encode: (source) => withScratch(() => encodeBins(source).units), open };
+export const binned: Codec = {
+  name: 'binned',
+  encode: (source) => withScratch(() => encodeBins(source).units),
+  open: (stored) => new BinDecoder(stored),
+};

@@ -95,37 +95,20 @@ export function fromGaps(lanes: usize, count: i32, before: i32, positions: usize
   return position;
 }
 
-function firstFrom(positions: usize, count: i32, position: i32): i32 {
-  let at = 0;
-  for (let left = count; left > 0; left >>>= 1) {
-    at += -(<i32>(Cell.get<i32>(positions, at + (left >>> 1)) < position)) & ((left + 1) >>> 1);
+/** For each of `frames` first positions, which ascend, writes how many of a bin's positions lie before it. */
+export function countBefore(positions: usize, count: i32, firsts: usize, frames: i32, out: usize): void {
+  for (let frame = 0, at = 0; frame < frames; frame++) {
+    while (at < count && Cell.get<i32>(positions, at) < Cell.get<i32>(firsts, frame)) at++;
+    Cell.set<i32>(out, frame, at);
   }
-  return at;
 }
 
-/**
- * Copies those of a decoded bin's values that lie in a frame to their cells, and gives their number. It also sets
- * their bits in `found`, unless that is 0.
- */
-export function place(
-  bytes: i32,
-  positions: usize,
-  values: usize,
-  count: i32,
-  first: i32,
-  cells: i32,
-  out: usize,
-  found: usize,
-): i32 {
-  const from = firstFrom(positions, count, first);
-  const own = positions + <usize>from * 4;
-  const placed = firstFrom(own, min(cells, count - from), first + cells);
-  scatter(bytes, values + <usize>(from * bytes), own, placed, first, out);
-  for (let at = 0; found !== 0 && at < placed; at++) {
-    const cell = Cell.get<i32>(own, at) - first;
+/** Sets the bit of each position, counted from `first`. */
+export function markFound(positions: usize, count: i32, first: i32, found: usize): void {
+  for (let at = 0; at < count; at++) {
+    const cell = Cell.get<i32>(positions, at) - first;
     Cell.set<i32>(found, cell >>> 5, Cell.get<i32>(found, cell >>> 5) | (1 << (cell & 31)));
   }
-  return placed;
 }
 
 function keepAs<T>(values: usize, count: i32, low: f64, high: f64): i32 {
