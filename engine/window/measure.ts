@@ -1,8 +1,9 @@
+import { TYPE_CODES } from '../../codecs/cell-kernels.ts';
 import { CELL_BYTES, type CellType } from '../../codecs/cell-type.ts';
 import { allocate } from '../../codecs/kernel-memory.ts';
 import { ALL, allocateCells, type Tile } from '../tile.ts';
 import { filledMask, simplifyMask } from '../tiles/masks.ts';
-import { liftKernel, TYPE_CODES } from './window-kernels.ts';
+import { liftKernel } from './window-kernels.ts';
 
 /** In the order of the kernel's `Measure`. */
 const KINDS = ['count', 'sum', 'integerSum', 'max', 'min', 'moments', 'nonFinite'] as const;

@@ -1,9 +1,10 @@
+import { TYPE_CODES } from '../../codecs/cell-kernels.ts';
 import type { CellType } from '../../codecs/cell-type.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { WindowCall } from '../plan.ts';
 import { ALL, allocateCells, allocateMask, type Mask, type Vector } from '../tile.ts';
 import { type Measure, measureOf } from './measure.ts';
-import { finishKernel, TYPE_CODES } from './window-kernels.ts';
+import { finishKernel } from './window-kernels.ts';
 
 /** How one aggregate comes from merged states. */
 export interface Recipe {

@@ -1,4 +1,3 @@
-import type { CellType } from '../../codecs/cell-type.ts';
 import { kernelModule } from '../../codecs/kernel-memory.ts';
 
 /** Every argument is a number or an address; the sources in engine/kernels/ name them. */
@@ -20,12 +19,3 @@ export const finishKernel =
       | 'anyNonFinite'
     >
   >('window-finish');
-
-export const TYPE_CODES: Readonly<Record<CellType, number>> = {
-  bool: 0,
-  int2: 1,
-  int4: 2,
-  int8: 3,
-  float4: 4,
-  float8: 5,
-};
