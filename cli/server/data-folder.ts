@@ -6,6 +6,8 @@ import { DatabaseError } from '../../codecs/database-error.ts';
 export const FORMAT = 1;
 export const EMBEDDED = 'embedded';
 const MARKER = 'orthant.json';
+/** What a stopped server leaves in its folder. */
+export const ENTRIES = [MARKER, 'password', 'arrays', 'host', 'host.new', 'host.log', 'host.log.old'];
 
 export interface Marker {
   readonly format: number;

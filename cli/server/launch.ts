@@ -5,10 +5,11 @@ import { startEngine } from '../../engine/start-engine.ts';
 import { FilePolicy } from '../../planner/file-policy.ts';
 import type { Services } from '../../planner/services.ts';
 import { openCatalog } from '../../sql/catalog/catalog.ts';
+import { giveBack } from '../../sql/host/launcher.ts';
 import { FolderStore } from '../../storage/folder-store.ts';
 import { listen } from '../../wire/listen.ts';
 import { Control } from './control.ts';
-import { ensureMarker, openDataFolder } from './data-folder.ts';
+import { ENTRIES, ensureMarker, openDataFolder } from './data-folder.ts';
 import { type Endpoint, reachableAddress } from './endpoint.ts';
 import { lockFolder } from './folder-lock.ts';
 import { openHost } from './open-host.ts';
@@ -51,7 +52,11 @@ async function startParts(
   const folder = openDataFolder(options.data ?? DEFAULTS.data);
   const control = new Control();
   const unlock = await lockFolder(folder.path, (socket) => control.accept(socket));
-  undo.push(() => control.close(), unlock);
+  undo.push(
+    () => control.close(),
+    unlock,
+    () => giveBack(folder.path, ENTRIES),
+  );
 
   const marker = ensureMarker(folder.path);
   const store = new FolderStore(folder.arrays);

@@ -1,5 +1,5 @@
 import { type ChildProcess, type StdioOptions, spawn, spawnSync } from 'node:child_process';
-import { lchownSync, readdirSync, statSync } from 'node:fs';
+import { lchownSync, lstatSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { findBinaries } from './binaries.ts';
@@ -36,11 +36,20 @@ export function createLauncher(
 
 /** Makes a folder and all in it belong to the user that the host runs as, as after a copy by root. */
 export function giveToHost(folder: string): void {
-  if (!isRoot() || statSync(folder).uid === NOBODY) return;
-  for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
-    lchownSync(join(folder, name), NOBODY, NOBODY);
-  }
-  lchownSync(folder, NOBODY, NOBODY);
+  if (isRoot() && statSync(folder).uid !== NOBODY) changeOwner(folder, NOBODY, NOBODY);
+}
+
+/** Lets an ordinary user open their folder again after root has run a server on it. */
+export function giveBack(folder: string, entries: readonly string[]): void {
+  const { uid, gid } = statSync(folder);
+  if (!isRoot() || uid === 0) return;
+  for (const name of readdirSync(folder)) if (entries.includes(name)) changeOwner(join(folder, name), uid, gid);
+}
+
+/** It follows no symlink, since the folder's owner could point one anywhere. */
+function changeOwner(path: string, uid: number, gid: number): void {
+  if (lstatSync(path).isDirectory()) for (const name of readdirSync(path)) changeOwner(join(path, name), uid, gid);
+  lchownSync(path, uid, gid);
 }
 
 function isRoot(): boolean {

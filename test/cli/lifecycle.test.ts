@@ -91,6 +91,14 @@ describe('the data folder', () => {
     expect([await rowsAt(first.url, SUM), await rowsAt(second.url, SUM)]).toEqual([[['10100']], [['2']]]);
   });
 
+  it('belongs to its owner again after root has used it', async ({ skip }) => {
+    skip(process.getuid?.() !== 0, 'it needs root');
+    const data = await newDataFolder(join(temporaryFolder(), 'data'));
+    execFileSync('chown', ['-R', '1:1', data]);
+    expect(await orthant(['sql', FILL, '--data', data])).toMatchObject({ code: 0 });
+    expect(execFileSync('find', [data, '!', '-user', '1']).toString()).toBe('');
+  });
+
   it('is refused, untouched, if its format is newer', async () => {
     const data = temporaryFolder();
     writeFileSync(join(data, 'orthant.json'), '{"format": 2}');

@@ -33,9 +33,10 @@ CREATE INDEX ON c_indexed (int8);
 CREATE VIEW expected.textures AS
 SELECT y, x, (x * x / 9 + y * y / 5 + x * y / 7 + (x * 7919 + y * 104729) % 3)::int4 AS smooth,
   get_byte(decode(md5((x % 50)::text), 'hex'), y % 2)::int4 * 65537 AS repeating,
-  CASE WHEN (x * 128 + y) % 3001 = 0 THEN x END AS rare
+  CASE WHEN (x * 128 + y) % 3001 = 0 THEN x END AS rare, (x * 37 + y * 101) % 1000 AS binned
 FROM generate_series(0, 127) y, generate_series(0, 127) x;
 CREATE TABLE textures USING mdarray WITH (dimensions = 'y,x', compression = 'smallest') AS TABLE expected.textures;
+CREATE INDEX ON textures (binned) WITH (bins = 16);
 
 -- Every type of dimension, in a sparse array whose labels arrive out of order.
 CREATE VIEW expected.axes AS
