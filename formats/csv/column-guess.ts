@@ -29,8 +29,9 @@ interface Reading {
 const MISSING = /^(|#?n\/?a|<na>|null|\\N)$/i;
 /** In a column of text these could be meant. */
 const MISSING_NUMBER = /^([+-]?nan|nat|none|nil|missing|#(value|div\/0|num|ref|null)!|[-–—]+|[.?])$/i;
-/** After this many values, a reading that has fitted none of them is not tried again. */
+/** After this many values, a reading that has fitted few of them is not tried again. */
 const TRIAL = 100;
+const MOST_REMEMBERED = 1 << 14;
 
 function typeOf(family: Reading['family'], value: string, sofar: ValueType): ValueType {
   if (family !== 'number') return family === 'date' && value.length > 10 ? 'timestamp' : sofar;
@@ -67,7 +68,8 @@ export class ColumnGuess {
   readonly #readings: Reading[];
   /** A value that two readings, neither of which has failed, take differently. */
   readonly #doubts = new Map<string, Place>();
-  #previous = '';
+  /** The readings that fitted each value so far. Labels repeat, and a date is slow to read. */
+  readonly #seen = new Map<string, Reading[]>();
   #isCode = false;
 
   constructor(
@@ -86,16 +88,23 @@ export class ColumnGuess {
   }
 
   add(field: string, line: number): void {
-    if (field === this.#previous || this.#isMissing(field, false)) return;
-    this.#previous = field;
+    const seen = this.#seen.get(field);
+    if (!seen && this.#isMissing(field, false)) return;
     this.count++;
+    for (const reading of seen ?? []) reading.successes++;
+    if (seen) return;
+    const fitted: Reading[] = [];
+    if (this.#seen.size < MOST_REMEMBERED) this.#seen.set(field, fitted);
     this.#isCode ||= /^0\d{2,}$/.test(field);
     const sound: [Reading, string][] = [];
     for (const reading of this.#readings) {
       if (this.count > TRIAL && reading.successes * 4 < this.count) continue;
       const value = reading.read(field);
       if (value === null) reading.failure ??= { line, field };
-      else reading.successes++;
+      else {
+        reading.successes++;
+        fitted.push(reading);
+      }
       if (value === null || reading.failure) continue;
       reading.type = typeOf(reading.family, value, reading.type);
       for (const [other, otherValue] of sound) {
@@ -153,10 +162,8 @@ export class ColumnGuess {
       return { name, type: 'text', read: (field) => (this.#isMissing(field, true) ? null : field) };
     }
     const { type, read } = this.#choose(fitting, mark, delimiter);
-    return {
-      name,
-      type: this.count === 0 ? 'float8' : type,
-      read: (field) => (this.#isMissing(field, false) ? null : read(field)),
-    };
+    const readField = (field: string): string | null => (this.#isMissing(field, false) ? null : read(field));
+    const known = new Map([...this.#seen.keys()].map((field) => [field, readField(field)]));
+    return { name, type: this.count === 0 ? 'float8' : type, read: (field) => known.get(field) ?? readField(field) };
   }
 }

@@ -59,7 +59,7 @@ test.each<[content: string | Buffer, cause: RegExp, flag: string, Partial<CsvOpt
   ['day;v\n1;1.234\n', /could be 1.234 or 1234/, '--decimal', { decimal: ',' }, '1\t1234'],
   ['day\tv\n1\t1,234\n', /could be 1234 or 1.234/, '--decimal', { decimal: ',' }, '1\t1.234'],
   ['day,v\n1,n.d.\n2,5\n3,6\n', /line 2, v is "n.d."/, '--null', { nulls: ['n.d.'] }, '1\t\\N'],
-  ['day,v\n1,7a\n2,5\n3,6\n', /no number/, '--text', { text: ['v'] }, '1\t7a'],
+  ['day,v\n1,7a\n2,5\n3,5\n', /no number/, '--text', { text: ['v'] }, '1\t7a'],
   [
     Buffer.from('day,v\n1,\xcc\xee\xf1\xea\xe2\xe0\n', 'latin1'),
     /not UTF-8/,
