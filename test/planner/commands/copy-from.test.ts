@@ -29,7 +29,8 @@ test.each(['text', 'csv', 'binary'])('loads what PostgreSQL writes as %s, cut an
   });
   expect(await twins.run(`COPY t FROM STDIN (FORMAT ${format})`, Buffer.concat(pieces), 4099)).toBe('COPY 12000');
   await twins.run('SELECT * FROM t');
-  const cut = Buffer.concat(pieces).subarray(0, 60);
+  // Within the first line's second field, so that the line has one fault only.
+  const cut = Buffer.concat(pieces).subarray(0, format === 'binary' ? 60 : 24);
   expect(await copy(`FROM STDIN (FORMAT ${format})`, cut)).toMatch(/^22/);
 });
 

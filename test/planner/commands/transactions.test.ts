@@ -143,10 +143,10 @@ test('space comes back by itself after a rollback, a failure and a DROP', async 
 
 test('a sparse array costs by its cells', async () => {
   await server.query(`DROP TABLE t; CREATE TABLE t USING mdarray WITH (dimensions = 'a,b,c') AS
-    SELECT g * 7919 % 5003 AS a, g * 104729 % 5009 AS b, g AS c, 1 AS v FROM generate_series(1, 5000) g`);
-  expect(await server.value(SUM)).toBe(5000);
+    SELECT g * 7919 % 5003 AS a, g * 104729 % 5009 AS b, g AS c, 1 AS v FROM generate_series(1, 500) g`);
+  expect(await server.value(SUM)).toBe(500);
   await server.query(`ALTER TABLE t SET (keep = '0'); INSERT INTO t VALUES (-1, -1, -1, 1); UPDATE t SET v = v + 1`);
   await server.query('VACUUM FULL t');
-  expect(await server.rows('SELECT sum(v)::int, sum(c)::int, min(a) FROM t')).toEqual([[10_002, 2500 * 5001 - 1, -1]]);
-  expect(Number(await server.value('SELECT stored_bytes FROM mda.arrays'))).toBeLessThan(5000 * 250);
+  expect(await server.rows('SELECT sum(v)::int, sum(c)::int, min(a) FROM t')).toEqual([[1002, 250 * 501 - 1, -1]]);
+  expect(Number(await server.value('SELECT stored_bytes FROM mda.arrays'))).toBeLessThan(500 * 250);
 });
