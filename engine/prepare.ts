@@ -15,6 +15,7 @@ import { cellsOf, range } from './tiling/box.ts';
 
 /** A result of this size is copied to the workers, and needs no shared space. */
 const SMALL_RESULT_BYTES = 1 << 16;
+const MOST_UNREDUCED_CELLS = 1 << 20;
 
 /** Replaces each aggregate whose result fits in memory with that result, from the leaves up. */
 class Preparation {
@@ -59,6 +60,8 @@ class Preparation {
 
   private async hold(plan: Aggregate, wanted: readonly number[]): Promise<Plan> {
     const cells = cellsOf(plan.shape);
+    // It costs no more to compute such a result where it is read, and a sparse one would be mostly empty space.
+    if (cells > MOST_UNREDUCED_CELLS && 2 * cells > cellsOf(plan.input.shape)) return plan;
     const types = wanted.map((column) => plan.columns[column]);
     const bytes = slabBytes(types, cells);
     const space = bytes <= SMALL_RESULT_BYTES ? undefined : cells < 2 ** 31 ? this.results.take(bytes) : null;

@@ -7,6 +7,7 @@ import { distinctValues } from './read/distinct-values.ts';
 import { readBox } from './read/read-box.ts';
 import { ResultSpace } from './result-space.ts';
 import { streamRows } from './rows/stream-rows.ts';
+import { inStoredOrder } from './top/in-stored-order.ts';
 import { topRows } from './top/top-rows.ts';
 
 export interface EngineOptions {
@@ -31,7 +32,8 @@ export function startEngine({ storeFolder, threads: wished, memoryBytes = 1024 *
     taskBytes,
     open: (kind, setup, run) => pool.open(kind, setup, run),
     prepare: (plan, run) => prepare(plan, engine, store, results, run),
-    async *rows(request, encoding, run) {
+    async *rows(wished, encoding, run) {
+      const request = inStoredOrder(wished, store);
       const { order } = request;
       const unsorted =
         typeof order === 'string' || order.length === 0 ? request : await topRows(engine, request, order, run);

@@ -78,7 +78,7 @@ export class Evaluator {
         return operandOf(type, values, andMasks(valid, index.valid, cells));
       }
       case 'place':
-        return placesIn(expression.values, this.value(expression.operand, reach), cells);
+        return placesIn(expression.values, this.value(expression.operand, reach), cells, reach);
       case 'cast':
         return cast(this.value(expression.operand, reach), type, cells, reach);
       case 'arithmetic': {

@@ -15,20 +15,26 @@ export function toKeys(out: usize, from: usize, n: usize, float: bool, flip: i32
   }
 }
 
-/** The index of each key among `count` ascending ones. */
-export function places(out: usize, keys: usize, n: usize, sorted: usize, count: u32): void {
-  let place: u32 = 0;
-  for (let i: usize = 0; i < n; i++) {
-    const key = load<i64>(keys + (i << 3));
-    if (load<i64>(sorted + (place << 3)) !== key) {
-      place = 0;
-      for (let size = count; size > 1; ) {
-        const half = size >> 1;
-        place += half & -(<i32>(load<i64>(sorted + ((place + half) << 3)) <= key));
-        size -= half;
+/** The place last found for each hash of a key. A guess is checked, so it may be left from another list. */
+const GUESSES = memory.data(4 << 14, 16);
+
+/** The index of each key in `mask` among `count` ascending ones. */
+export function places(out: usize, keys: usize, mask: usize, n: usize, sorted: usize, count: u32): void {
+  for (let i: usize = 0; i < n; i += 32) {
+    for (let word = Bits.word(mask, i, n - i); word !== 0; word &= word - 1) {
+      const cell = i + ctz(word);
+      const key = load<i64>(keys + (cell << 3));
+      const guess = GUESSES + ((<usize>(((<u64>key ^ (<u64>key >> 29)) * 0x9e3779b97f4a7c15) >> 50)) << 2);
+      let place = load<u32>(guess);
+      if (place >= count || load<i64>(sorted + (place << 3)) !== key) {
+        place = 0;
+        for (let size = count; size > 1; size -= size >> 1) {
+          place += (size >> 1) & -(<i32>(load<i64>(sorted + ((place + (size >> 1)) << 3)) <= key));
+        }
+        store<u32>(guess, place);
       }
+      store<u32>(out + (cell << 2), place);
     }
-    store<u32>(out + (i << 2), place);
   }
 }
 
@@ -49,17 +55,12 @@ export function firstSeen(
   parts: u32,
 ): i32 {
   let added = 0;
-  let lastTag = 0;
-  let lastKey: i64 = 0;
   for (let i: usize = 0; i < n; i += 32) {
     let fresh: u32 = 0;
     for (let word = Bits.word(mask, i, n - i); word !== 0; word &= word - 1) {
       const cell = i + ctz(word);
       const tag = slots === 0 ? 1 : load<i32>(slots + (cell << 2)) + 1;
       const key = load<i64>(keys + (cell << 3));
-      if (tag === lastTag && key === lastKey) continue;
-      lastTag = tag;
-      lastKey = key;
       let hash = (<u64>key ^ (<u64>key >> 32) ^ ((<u64>tag) << 40)) * 0x9e3779b97f4a7c15;
       hash = (hash ^ (hash >> 29)) * 0xbf58476d1ce4e5b9;
       if (tag <= 0 || (<u32>(hash >> 16) & (parts - 1)) !== part) continue;
@@ -80,39 +81,16 @@ export function firstSeen(
   return added;
 }
 
-/**
- * Lists the cells with the `most` lowest keys that are not above `limit`, and with `ties` all that equal the last of
- * them. `scratch` has room for n keys. Returns how many it listed.
- */
-export function lowest(
-  out: usize,
-  keys: usize,
-  mask: usize,
-  n: usize,
-  limit: i64,
-  most: i32,
-  ties: bool,
-  scratch: usize,
-): i32 {
-  let count = 0;
+/** A cell in `mask` whose key has this rank among them. `scratch` has room for their keys. */
+export function cellOfRank(keys: usize, mask: usize, n: usize, rank: i32, scratch: usize): usize {
+  let count: usize = 0;
   for (let i: usize = 0; i < n; i += 32) {
     for (let word = Bits.word(mask, i, n - i); word !== 0; word &= word - 1) {
-      const cell = i + ctz(word);
-      const key = load<i64>(keys + (cell << 3));
-      store<u32>(out + ((<usize>count) << 2), <u32>cell);
-      store<i64>(scratch + ((<usize>count) << 3), key);
-      count += <i32>(key <= limit);
+      store<i64>(scratch + (count++ << 3), load<i64>(keys + ((i + ctz(word)) << 3)));
     }
   }
-  if (count <= most) return count;
-  const last = selectRank(scratch, count, most - 1);
-  let spare = ties ? count : 0;
-  for (let i = 0; i < most; i++) spare += <i32>(load<i64>(scratch + ((<usize>i) << 3)) === last);
-  let kept = 0;
-  for (let i = 0; i < count; i++) {
-    const cell = load<u32>(out + ((<usize>i) << 2));
-    const key = load<i64>(keys + ((<usize>cell) << 3));
-    if (key < last || (key === last && spare-- > 0)) store<u32>(out + <usize>(kept++ << 2), cell);
-  }
-  return kept;
+  const key = selectRank(scratch, <i32>count, rank);
+  let cell: usize = 0;
+  while (load<i64>(keys + (cell << 3)) !== key || !Bits.get(mask, cell)) cell++;
+  return cell;
 }

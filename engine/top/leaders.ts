@@ -6,7 +6,7 @@ export type Row = readonly Value[];
 export type Direction = Pick<SortKey, 'descending' | 'nullsFirst'>;
 
 /** Negative if `a` comes first. NaN is above every number. */
-export function compareValues(a: Value, b: Value, { descending, nullsFirst }: Direction): number {
+function compareValues(a: Value, b: Value, { descending, nullsFirst }: Direction): number {
   if (a === null || b === null) return (Number(a === null) - Number(b === null)) * (nullsFirst ? -1 : 1);
   const order = a < b ? -1 : a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
   return descending ? -order : order;
@@ -23,9 +23,13 @@ export class Leaders {
     public last: Row | null = null,
   ) {}
 
+  admits(row: Row): boolean {
+    return this.last === null || this.compare(row, this.last) < 0;
+  }
+
   offer(rows: readonly Row[]): void {
     const { last } = this;
-    for (const row of rows) if (last === null || this.compare(row, last) < 0) this.rows.push(row);
+    for (const row of rows) if (this.admits(row)) this.rows.push(row);
     // Sorting waits for more rows where there are many, so that its cost for a row stays small.
     if (this.rows.length >= (last === null || this.count < 1000 ? this.count : 1.5 * this.count)) this.sorted();
   }
@@ -36,7 +40,7 @@ export class Leaders {
     return this.rows;
   }
 
-  private compare(a: Row, b: Row): number {
+  compare(a: Row, b: Row): number {
     for (let key = 0; key < this.directions.length; key++) {
       const order = compareValues(a[key], b[key], this.directions[key]);
       if (order !== 0) return order;

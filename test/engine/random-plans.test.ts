@@ -136,7 +136,7 @@ test('distinct values', () =>
 test('the first rows in an order', () =>
   forSeeds(RUNS / 2, 'small', async (plans, random, seed) => {
     const plan = await plans.plan(random.below(3));
-    const keys = [0, 1].slice(random.below(2)).map(() => ({
+    const keys = [0, 1, 2].slice(random.below(3)).map(() => ({
       expression: plans.expression(plan),
       descending: random.next() < 0.5,
       nullsFirst: random.next() < 0.5,

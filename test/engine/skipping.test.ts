@@ -170,4 +170,22 @@ test('a sparse array costs by its cells, even with its labels out of order', asy
     ),
   );
   expect(found).toMatchObject({ rows: [[20n, 190n, 0]], decoded: 20 });
+
+  const shuffled = take(scan, [shuffle, shuffle]);
+  const request = {
+    plan: shuffled,
+    columns: [{ expression: column(scan), type: 'int4' }],
+    order: 'positions',
+    offset: 1,
+    limit: null,
+  };
+  const printed = [];
+  for await (const { bytes } of engine.rows(request, { kind: 'copyText' }, newRun())) {
+    printed.push(...Buffer.from(bytes).toString('latin1').match(/\d+\n/g).map(Number));
+  }
+  expect(printed).toEqual(
+    range(20)
+      .sort((a, b) => shuffle.indexOf(a * 9000) - shuffle.indexOf(b * 9000))
+      .slice(1),
+  );
 });
