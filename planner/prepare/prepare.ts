@@ -9,7 +9,7 @@ import { rewriteShards } from '../shards/rewrite-shards.ts';
 import { likelyReadsArrays, noteName } from './likely-arrays.ts';
 import { Mentions } from './mentions.ts';
 import { arrayCallOf, normaliseCalls, restoreCalls } from './normalise-calls.ts';
-import { mayRead } from './privileges.ts';
+import { isShadowed, mayRead } from './privileges.ts';
 import { resolveNames } from './resolve-names.ts';
 import { refuseStrayCalls } from './stray-calls.ts';
 
@@ -52,12 +52,18 @@ function dropSchemas(planning: Planning, tree: Node): Node {
 
 /** A view that cannot be expanded with its owner's rights is left to the host, as any other relation. */
 async function admitView(planning: Planning, view: ViewRelation): Promise<Relation> {
-  const definition = as(
-    (await prepareAs(planning, restoreCalls(parseStatements(view.definition)[0].tree), view.owner)) ?? undefined,
-    'SelectStmt',
-  );
+  const tree = restoreCalls(parseStatements(view.definition)[0].tree);
+  const names = [
+    ...findAll(tree, 'FuncCall').map((call) => call.funcname),
+    ...findAll(tree, 'TypeCast').map((cast) => cast.typeName?.names),
+  ];
+  const unqualified = names.filter((name) => name?.length === 1).flatMap(namesOf);
+  // The host has bound the names of a plain definition, but not those inside a stored call.
+  const unbound = callNames(tree).length > 0 ? unqualified : [];
+  const safe = view.owner === null || !(await isShadowed(planning.context.backend, view.owner, unbound));
+  const definition = safe ? as((await prepareAs(planning, tree, view.owner)) ?? undefined, 'SelectStmt') : undefined;
   if (!definition) {
-    planning.reasons.add(`view "${view.name}" reads a table that the role cannot read as its owner does`);
+    planning.reasons.add(`view "${view.name}" does not mean the same to this role as to its owner`);
     return { ...view, kind: 'other', relkind: 'v' };
   }
   planning.views.set(view.oid, definition);
