@@ -5,7 +5,7 @@ import { cast, columnRef, select, target } from '../../sql/template.ts';
 import { as, findAll, fingerprint, namesOf } from '../../sql/tree.ts';
 import { fromItem } from './find-shards.ts';
 import { type Names, overTable, type ShardedSource } from './sharded-source.ts';
-import { shippable } from './shipping.ts';
+import { shippable, withoutCollation } from './shipping.ts';
 import { type OperandType, SPLITS } from './split-aggregate.ts';
 
 const NUMBER_TYPES: Readonly<Record<number, OperandType | undefined>> = {
@@ -36,24 +36,25 @@ export class Partials {
 
   /** The form in which a shard can compute an expression of one row, if there is one. */
   async remote(value: Node): Promise<Node | null> {
-    const own = overTable(this.source, value, this.names);
-    return own && !(this.guarded && mayFail(own)) ? shippable(this.backend, this.source.table, own) : null;
+    const own = this.#early(value);
+    return own && shippable(this.backend, this.source.table, own);
   }
 
   key(value: Node): Node {
     return this.#column(this.keys, value);
   }
 
-  /** The expression that combines the shards' parts of an aggregate, or null if it cannot be split. */
-  async split(node: Node): Promise<Node | null> {
+  /** The expression that combines the shards' parts of an aggregate, or null if it cannot be split. A `blind` one can do without. */
+  async split(node: Node, blind: boolean): Promise<Node | null> {
     const call = as(node, 'FuncCall') ?? {};
     const split = SPLITS.get(this.names.functions.builtinName(call) ?? '');
     if (!split || call.agg_distinct || call.agg_order) return null;
     const forms: Node[] = [];
     for (const value of [...(call.args ?? []), ...(call.agg_filter ? [call.agg_filter] : [])]) {
-      const form = await this.remote(value);
-      if (!form) return null;
-      forms.push(form);
+      // Without a split the cells would be fetched anyway, so it is not worth asking whether the operand ships.
+      const own = blind ? await this.remote(value) : this.#early(value);
+      if (!own) return null;
+      forms.push(withoutCollation(own));
     }
     const agg_filter = call.agg_filter && forms.pop();
     const type = split.numeric ? await this.#typeOf(forms[0]) : 'int8';
@@ -66,6 +67,11 @@ export class Partials {
       return this.#column(this.aggregates, { FuncCall: args.length > 0 ? { ...part, args } : part });
     };
     return split.combine(ask, type);
+  }
+
+  #early(value: Node): Node | null {
+    const own = overTable(this.source, value, this.names);
+    return own && !(this.guarded && mayFail(own)) ? own : null;
   }
 
   #column(columns: Map<string, Node>, value: Node): Node {

@@ -35,7 +35,7 @@ export async function pushAggregates(backend: Backend, query: SelectStmt, names:
   for (const call of calls) {
     const fields = as(call, 'FuncCall') ?? {};
     const blind = fields.agg_distinct || BLIND_TO_REPEATS.includes(names.functions.builtinName(fields) ?? '');
-    const split = await partials.split(call);
+    const split = await partials.split(call, blind);
     if (split) combined.set(call, split);
     else if (!blind) return null;
   }

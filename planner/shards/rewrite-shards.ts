@@ -23,12 +23,15 @@ export async function rewriteShards({ context, functions }: Planning, tree: Node
     if (!query.fromClause || functions.isVolatile(query)) return query;
     return (await pushAggregates(backend, query, names)) ?? (await pushLimit(backend, query, names)) ?? query;
   };
+  const mentionsShards = (part: unknown): boolean => findAll(part, 'RangeVar').some(names.shardedTable);
   const visit = async (value: unknown, isQuery: boolean): Promise<unknown> => {
     if (typeof value !== 'object' || value === null) return value;
     const current = isQuery ? await rewrite(value) : value;
-    const entries: [string, unknown][] = [];
-    for (const [key, child] of Object.entries(current)) {
-      entries.push([key, await visit(child, key === 'SelectStmt' || (isQuery && (key === 'larg' || key === 'rarg')))]);
+    const entries = Object.entries(current);
+    for (const entry of entries) {
+      const [key, child] = entry;
+      if (!mentionsShards(child)) continue;
+      entry[1] = await visit(child, key === 'SelectStmt' || (isQuery && (key === 'larg' || key === 'rarg')));
     }
     if (entries.every(([key, child]) => child === Reflect.get(current, key))) return current;
     return Array.isArray(current) ? entries.map(([, child]) => child) : Object.fromEntries(entries);

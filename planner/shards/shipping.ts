@@ -23,7 +23,7 @@ export async function shippable(backend: Backend, table: ShardedTable, value: No
  * postgres_fdw keeps back a function whose text argument has a collation that it cannot vouch for, though these
  * functions ignore it. Where two collations conflict there is none, and the CASE then folds to a plain constant.
  */
-function withoutCollation(value: Node): Node {
+export function withoutCollation(value: Node): Node {
   return transform(value, (node) => {
     if ('SubLink' in node) return node;
     const call = as(node, 'FuncCall');

@@ -1,5 +1,5 @@
 import type { Node } from 'libpg-query';
-import { cast, expression, stringLiteral } from '../../sql/template.ts';
+import { cast, expression } from '../../sql/template.ts';
 
 /** Asks each shard for an aggregate over the call's operands, and gives the column that holds it. */
 export type Ask = (aggregate: string) => Node;
@@ -48,7 +48,7 @@ function spread(lost: 0 | 1, finish: (variance: Node) => Node): Split {
 }
 
 function freedom(n: Node, lost: 0 | 1): Node {
-  return expression`nullif(${total(n)} - ${stringLiteral(String(lost))}::int, 0)`;
+  return lost ? expression`nullif(${total(n)} - 1, 0)` : expression`nullif(${total(n)}, 0)`;
 }
 
 /** Each asks the shards only for what it uses. */
