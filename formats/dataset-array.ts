@@ -16,6 +16,8 @@ export type DatasetArray = Omit<FileArray, 'fingerprint' | 'close'>;
 
 /** The labels of an axis are held in memory. */
 const MOST_POSITIONS = 2 ** 27;
+/** Those of a coordinate are also read, decoded and sorted whenever the file is opened. */
+const MOST_LABELS = 2 ** 24;
 const MOST_CELLS = 2 ** 44;
 const MOST_ATTRIBUTES = 1000;
 
@@ -105,6 +107,11 @@ export async function datasetArray(dataset: Dataset, options: ReadOptions): Prom
       (one) => one.path === path && isCoordinate(one) && one.shape[0] === length,
     );
     const isItself = coordinate?.path === first.path;
+    if (coordinate && !isItself && length > MOST_LABELS) {
+      throw tooLarge(
+        `its header claims ${length} labels for ${quoted(original)}, and the limit for a file is ${MOST_LABELS}`,
+      );
+    }
     const axis =
       coordinate && coordinate.kind !== 'unreadable' && !isItself ? await readAxis(coordinate, options) : null;
     const isUnfit = axis !== null && axis.labels === null;

@@ -9,6 +9,8 @@ import { tiffCodec } from './tiff-codecs.ts';
 import { tileCells } from './tile-cells.ts';
 
 const LONG_STRIP_BYTES = 1 << 20;
+/** The most that each kind of compression can achieve, where it has a bound. */
+const BEST_RATIOS: Readonly<Record<number, number>> = { 1: 1, 5: 4096, 8: 1032, 32773: 64, 32946: 1032 };
 
 /** `fill` is the cell of tiles that a sparse file leaves out. */
 export function bandReader(
@@ -24,8 +26,9 @@ export function bandReader(
   const samples = isPlanar ? 1 : bands;
   const rowBytes = Math.ceil((tile[1] * samples * image.bits) / 8);
   const [down, across] = shape.map((size, axis) => Math.ceil(size / tile[axis]));
-  if (image.compression === 1 && isStriped && lengths[0] > 0 && lengths[0] < tile[0] * rowBytes) {
-    throw damaged(`its header claims ${shape.join(' x ')} pixels, more than its strips hold`);
+  const firstBytes = Math.min(tile[0], shape[0]) * rowBytes;
+  if (lengths[0] > 0 && firstBytes > lengths[0] * (BEST_RATIOS[image.compression] ?? Infinity)) {
+    throw damaged(`its header claims ${shape.join(' x ')} pixels, more than its data can hold`);
   }
   // A file may be one uncompressed strip of any size, which is read a row at a time.
   const byRows = image.compression === 1 && isStriped && tile[0] * rowBytes > LONG_STRIP_BYTES;

@@ -97,6 +97,11 @@ test.each<[string, Uint8Array | Tree, RegExp]>([
   ['an absurd NumPy header', npyFile('<f8', [1e9, 1e9], Buffer.alloc(8)), /truncated/],
   ['an absurd FITS header', fitsUnit({ SIMPLE: 'T', BITPIX: 8, NAXIS: 1, NAXIS1: 1e15 }), /truncated/],
   ['an absurd TIFF header', tiffFile('uint8', [1e6, 1e6], Buffer.alloc(4)), /claims 1000000 x 1000000 pixels/],
+  [
+    'an absurd deflated TIFF',
+    tiffFile('uint8', [1, 1e8], deflateSync('a'), [short(TAG.compression, 8)]),
+    /more than its data can hold/,
+  ],
   ['an absurd Zarr shape', zarr2('int8', [1], { shape: [1e15] }), /claims 1000000000000000 cells/],
   ['an absurd Zarr chunk', zarr2('int8', [1], { chunks: [1e12] }), /limit for one chunk/],
   [
