@@ -2,7 +2,8 @@ import type { FuncCall, Node } from 'libpg-query';
 import type { Backend } from '../../sql/backend.ts';
 import { print } from '../../sql/print.ts';
 import { cast, columnRef, select, target } from '../../sql/template.ts';
-import { as, findAll, fingerprint, namesOf } from '../../sql/tree.ts';
+import { as, fingerprint } from '../../sql/tree.ts';
+import { mayFail, nullsFrom } from './expression-traits.ts';
 import { fromItem } from './find-shards.ts';
 import { type Names, overTable, type ShardedSource } from './sharded-source.ts';
 import { shippable, withoutCollation } from './shipping.ts';
@@ -16,9 +17,6 @@ const NUMBER_TYPES: Readonly<Record<number, OperandType | undefined>> = {
   701: 'float8',
   1700: 'numeric',
 };
-
-const SAFE_OPERATORS = /^([-+*<>=]|<=|>=|<>|(NOT )?BETWEEN)$/;
-const SAFE_FUNCTIONS = /^(abs|floor|ceil|round|trunc|radians|degrees|sind?|cosd?|date_trunc|extract|date_part)$/;
 
 /** What each shard computes for its groups, and the expressions that stand for those columns on the host. */
 export class Partials {
@@ -64,7 +62,9 @@ export class Partials {
     const ask = (name: string): Node => {
       const funcname = ['pg_catalog', name].map((sval) => ({ String: { sval } }));
       const part: FuncCall = { funcname, agg_star: call.agg_star, agg_filter, funcformat: 'COERCE_EXPLICIT_CALL' };
-      return this.#column(this.aggregates, { FuncCall: args.length > 0 ? { ...part, args } : part });
+      // The count that goes with a mean then needs no second evaluation of the operand.
+      const operands = name === 'count' && split.numeric ? [nullsFrom(args[0], this.names)] : args;
+      return this.#column(this.aggregates, { FuncCall: operands.length > 0 ? { ...part, args: operands } : part });
     };
     return split.combine(ask, type);
   }
@@ -86,14 +86,4 @@ export class Partials {
     const { fields } = await this.backend.describe(print(query), []);
     return NUMBER_TYPES[fields?.[0].typeOid ?? 0];
   }
-}
-
-/** Overflow aside. */
-function mayFail(value: Node): boolean {
-  const last = (names: Node[] | undefined): string => namesOf(names).at(-1) ?? '';
-  return (
-    findAll(value, 'A_Expr').some(({ name, rexpr }) => !SAFE_OPERATORS.test(last(name)) && !as(rexpr, 'A_Const')) ||
-    findAll(value, 'FuncCall').some(({ funcname }) => !SAFE_FUNCTIONS.test(last(funcname))) ||
-    findAll(value, 'TypeCast').some(({ arg, typeName }) => !as(arg, 'A_Const') && last(typeName?.names) !== 'float8')
-  );
 }

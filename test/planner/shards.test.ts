@@ -61,6 +61,7 @@ const ON_THE_SHARDS: [number, string][] = [
   ],
   [3, 'SELECT count(*), sum(v), avg(v), stddev(v), regr_slope(v, n) FROM t WHERE v > 1000'],
   [3, "SELECT variance(v), var_pop(v), corr(v, n) FROM t WHERE time = '2001-01-04' AND lat = 10.5 AND lon = 10"],
+  [3, 'SELECT avg(coalesce(v, 0)), avg(nullif(n, 1)), avg(v + n), avg(n + NULL), stddev(-sqrt(v)) FROM t'],
   [0, 'SELECT true FROM t WHERE 1 <> 1 LIMIT 0'],
   [18, 'SELECT lat FROM t GROUP BY lat ORDER BY lat LIMIT 1000'],
   [18, 'SELECT DISTINCT lat FROM t'],
