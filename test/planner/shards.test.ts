@@ -61,7 +61,7 @@ const ON_THE_SHARDS: [number, string][] = [
   ],
   [3, 'SELECT count(*), sum(v), avg(v), stddev(v), regr_slope(v, n) FROM t WHERE v > 1000'],
   [3, "SELECT variance(v), var_pop(v), corr(v, n) FROM t WHERE time = '2001-01-04' AND lat = 10.5 AND lon = 10"],
-  [3, 'SELECT avg(coalesce(v, 0)), avg(nullif(n, 1)), avg(v + n), avg(n + NULL), stddev(-sqrt(v)) FROM t'],
+  [3, 'SELECT avg(CASE WHEN n > 0 THEN n END), avg(v + n), avg(n + NULL), stddev(-sqrt(v)) FROM t'],
   [0, 'SELECT true FROM t WHERE 1 <> 1 LIMIT 0'],
   [18, 'SELECT lat FROM t GROUP BY lat ORDER BY lat LIMIT 1000'],
   [18, 'SELECT DISTINCT lat FROM t'],
@@ -134,6 +134,7 @@ const BY_THE_HOST = [
   'SELECT n::float8 + 1, count(*) FROM t GROUP BY n::double precision',
   'SELECT count(*) BETWEEN 2000 AND 4000 FROM t WHERE random() < 0.5',
   'SELECT count(DISTINCT t) FROM t',
+  'SELECT avg(coalesce(v, 0)), avg(nullif(n, 1)) FROM t',
   'WITH t AS (SELECT 1 AS v) SELECT sum(v) FROM t',
   "SELECT count(*), avg(v) FROM t WHERE time < '1990-01-01' AND time > '2030-01-01'",
 ];
