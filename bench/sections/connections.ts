@@ -11,6 +11,8 @@ import { median } from '../timing.ts';
 const CONNECTIONS = 100;
 const MINUTES = 10;
 const DAYS = 50;
+/** Small, so that the engine's cache is full early and what grows after that is a leak. */
+const MEMORY_MB = 128;
 /** How far the last third's memory may stand above the middle third's. */
 const FLAT = 1.1;
 
@@ -80,6 +82,7 @@ export const section: Section = {
   async run(bench) {
     const minutes = MINUTES * Math.min(1, bench.options.scale);
     const { server } = await bench.imported();
+    await server.start(['--memory', String(MEMORY_MB)]);
     await server.sql.send(SET_UP);
     const known = await knownAnswers(server.sql, bench.cube);
     const connections: Connection[] = [];
@@ -102,6 +105,7 @@ export const section: Section = {
     return [
       `${CONNECTIONS} connections work without pause for ${figure(minutes)} minutes. Each writes to one shared array and ` +
         'an ordinary table in one transaction, checks that the two agree, and queries the cube. Every answer is checked. ' +
+        `The server has \`--memory ${MEMORY_MB}\`, as its cache grows to a quarter of that. ` +
         `The counts depend on what else the machine does: its load average was ${figure(loadavg()[1])}.`,
       table(
         ['What', 'Measured', 'Target', 'Result'],
