@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { newCells } from '../codecs/cell-type.ts';
 import type { FolderStore } from '../storage/folder-store.ts';
 import { readManifest } from '../storage/read-manifest.ts';
@@ -85,6 +86,8 @@ export async function prepare(
   run: Run,
 ): Promise<Prepared> {
   run.signal.throwIfAborted();
+  // Each of a statement's fragments listens, and Node takes more than ten listeners for a leak.
+  setMaxListeners(0, run.signal);
   const preparation = new Preparation(executor, store, results, run);
   try {
     const plan = await preparation.resolve(optimise(wished), range(wished.columns.length));

@@ -6,6 +6,18 @@ import type { WorkerContext } from './pool/job.ts';
 import { bytesOf } from './tiles/columns.ts';
 import { forEachPlane, placeIn } from './tiles/copy-region.ts';
 
+/** A mask of the cells that pass a test, or null if all do. */
+export function bitsWhere(cells: number, test: (cell: number) => boolean): Uint8Array | null {
+  const bits = new Uint8Array(Math.ceil(cells / 8));
+  let set = 0;
+  for (let cell = 0; cell < cells; cell++) {
+    if (!test(cell)) continue;
+    bits[cell >>> 3] |= 1 << (cell & 7);
+    set++;
+  }
+  return set === cells ? null : bits;
+}
+
 function maskBytes(cells: number): number {
   return Math.ceil(cells / 64) * 8;
 }

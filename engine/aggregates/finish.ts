@@ -3,20 +3,10 @@ import { type CellType, newCells } from '../../codecs/cell-type.ts';
 import type { Column } from '../../codecs/column.ts';
 import { OUT_OF_RANGE, OVERFLOW, raise } from '../expressions/codes.ts';
 import type { AggregateCall } from '../plan.ts';
+import { bitsWhere } from '../slabs.ts';
 import { type AccumulatorName, asInt8, type Planes } from './accumulators.ts';
 
 type Formula = (slot: number) => number | null;
-
-export function bitsWhere(slots: number, test: (slot: number) => boolean): Uint8Array | null {
-  const bits = new Uint8Array(Math.ceil(slots / 8));
-  let set = 0;
-  for (let slot = 0; slot < slots; slot++) {
-    if (!test(slot)) continue;
-    bits[slot >>> 3] |= 1 << (slot & 7);
-    set++;
-  }
-  return set === slots ? null : bits;
-}
 
 /** The slots that have counted something. */
 export function countedSlots(counts: Float64Array, slots: number): Uint8Array | null {

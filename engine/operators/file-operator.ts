@@ -6,8 +6,16 @@ import type { File } from '../plan.ts';
 import { unknownSurvey } from '../survey.ts';
 import { ALL, type Vector } from '../tile.ts';
 import { toVector } from '../tiles/columns.ts';
-import { cellsOf, sameNumbers } from '../tiling/box.ts';
+import { cellsOf, sameNumbers, wholeBox } from '../tiling/box.ts';
+import { halveAnywhere } from '../tiling/boxes.ts';
 import { regularGrid } from '../tiling/grid.ts';
+
+/** A file's chunk may be a whole variable. The reader keeps it unpacked, so it is cheap to take in parts. */
+const LARGEST_GRAIN = 1 << 19;
+
+function partOf(grain: readonly number[]): readonly number[] {
+  return cellsOf(grain) <= LARGEST_GRAIN ? grain : partOf(halveAnywhere(wholeBox(grain))[1].size);
+}
 
 export async function fileOperator(plan: File, wanted: readonly number[], context: ThreadContext): Promise<Operator> {
   const { shape } = plan;
@@ -21,12 +29,12 @@ export async function fileOperator(plan: File, wanted: readonly number[], contex
       hint: 'Run the statement again.',
     });
   }
-  const grid = regularGrid(file.grain);
+  const coarse = regularGrid(file.grain);
   const unknown = unknownSurvey(wanted.length);
   return {
     shape,
-    fine: grid,
-    coarse: grid,
+    fine: cellsOf(file.grain) > LARGEST_GRAIN ? regularGrid(partOf(file.grain)) : coarse,
+    coarse,
     skips: false,
     survey: (box) => ({ exact: { cells: cellsOf(box.size), blocks: 0 }, columns: unknown.columns }),
     async read(box) {

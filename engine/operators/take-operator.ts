@@ -9,7 +9,9 @@ import { gather, hullOf, keepEntries, type Leg } from './gather.ts';
 function selectedCuts(cuts: Cuts, selection: Selection): Cuts {
   if (cuts === ANYWHERE) return cuts;
   if (selection instanceof Int32Array) {
-    return cutsWhereChanges(selection.length, (i) => (selection[i] < 0 ? -1 : pieceAt(cuts, selection[i])));
+    // Repeats and gaps must not make a piece larger than the input's.
+    const longest = cuts instanceof Int32Array ? Infinity : cuts.step;
+    return cutsWhereChanges(selection.length, (i) => (selection[i] < 0 ? -1 : pieceAt(cuts, selection[i])), longest);
   }
   const { start, count } = selection;
   if (cuts instanceof Int32Array) return cuts.map((cut) => cut - start).filter((cut) => cut > 0 && cut < count);

@@ -1,10 +1,10 @@
 import { newCells } from '../../codecs/cell-type.ts';
 import type { Column } from '../../codecs/column.ts';
-import { bitsWhere } from '../aggregates/finish.ts';
 import type { Executor, Run } from '../engine.ts';
 import type { Expression } from '../expression.ts';
 import { project } from '../optimizer/plans.ts';
 import type { Plan } from '../plan.ts';
+import { bitsWhere } from '../slabs.ts';
 import { tasksOf } from '../tiling/boxes.ts';
 import { taskCellsFor } from '../tiling/task-size.ts';
 import { withJob } from '../with-job.ts';

@@ -41,12 +41,16 @@ export function usualStep(cuts: Cuts, length: number): number {
   return Math.max(1, step);
 }
 
-/** Cuts an axis wherever a position's piece is not that of the position before. */
-export function cutsWhereChanges(length: number, pieceOf: (position: number) => number | string): Int32Array {
+/** Cuts an axis wherever a position's piece is not that of the position before, and after `longest` positions. */
+export function cutsWhereChanges(
+  length: number,
+  pieceOf: (position: number) => number | string,
+  longest = Infinity,
+): Int32Array {
   const cuts: number[] = [];
   for (let position = 0, previous: number | string = 0; position < length; position++) {
     const piece = pieceOf(position);
-    if (position > 0 && piece !== previous) cuts.push(position);
+    if (position > 0 && (piece !== previous || position - (cuts.at(-1) ?? 0) >= longest)) cuts.push(position);
     previous = piece;
   }
   return Int32Array.from(cuts);

@@ -50,10 +50,10 @@ async function expectPlan(plans, plan, seed) {
   expectCells(await read(plan), expected, seed);
 }
 
-async function readUnprepared(plan, box) {
+async function readUnprepared(plan, box, taskBytes = 1 << 24) {
   const context = threadContext({
     store,
-    taskBytes: 1 << 24,
+    taskBytes,
     counters: newRun().counters,
     checkCancelled() {},
     onClose() {},
@@ -120,7 +120,7 @@ test('any box of a plan that was not prepared', () =>
         start.map((from, axis) => ({ start: from, count: box.size[axis] })),
       ),
     );
-    expectCells(await readUnprepared(plan, box), expected, seed);
+    expectCells(await readUnprepared(plan, box, random.pick([1 << 12, 1 << 24])), expected, seed);
   }));
 
 test('distinct values', () =>
