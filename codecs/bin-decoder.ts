@@ -22,7 +22,7 @@ export class BinDecoder implements Decoder {
   /** Each frame's first position, and the end of the last. */
   private readonly firsts: Int32Array;
   private readonly decoded: (() => number)[] = [];
-  private touched: { readonly range: ValueRange; readonly bins: readonly number[] } | null = null;
+  private touched: { readonly range: ValueRange; readonly bins: readonly number[]; summary?: Summary } | null = null;
 
   constructor(private readonly stored: Stored) {
     const { type, frames } = stored;
@@ -41,7 +41,7 @@ export class BinDecoder implements Decoder {
   }
 
   readWithin(frame: number, range: ValueRange, values: number, found: number): boolean | null {
-    const bins = this.binsIn(range);
+    const { bins } = this.touchedBy(range);
     if (bins.length === this.bins.length) return null;
     heapBytes.fill(0, found, found + bitsetBytes(this.stored.frames[frame].cells));
     let placed = 0;
@@ -51,8 +51,14 @@ export class BinDecoder implements Decoder {
 
   summaryWithin(range: ValueRange): Summary | null {
     if (!this.exact) return null;
+    const touched = this.touchedBy(range);
+    touched.summary ??= this.summarise(touched.bins, range);
+    return touched.summary;
+  }
+
+  private summarise(bins: readonly number[], range: ValueRange): Summary {
     const { type } = this.stored;
-    const parts = this.binsIn(range).map((bin) => {
+    const parts = bins.map((bin) => {
       const whole = this.bins[bin];
       if (liesWithin(whole, range)) return whole;
       const values = allocate(whole.count * this.bytes);
@@ -66,14 +72,14 @@ export class BinDecoder implements Decoder {
     return mergeSummaries(parts, !isFloat(type));
   }
 
-  /** A scan asks with one range for every block. */
-  private binsIn(range: ValueRange): readonly number[] {
+  /** A scan asks many times with one range. The next statement has another object, whatever its bounds. */
+  private touchedBy(range: ValueRange): NonNullable<BinDecoder['touched']> {
     if (this.touched?.range !== range) {
       const bins: number[] = [];
       for (let bin = 0; bin < this.bins.length; bin++) if (mayHold(this.bins[bin], range)) bins.push(bin);
       this.touched = { range, bins };
     }
-    return this.touched.bins;
+    return this.touched;
   }
 
   private readValues(bin: number, out: number): void {
