@@ -117,11 +117,12 @@ export function unpackBlock(block: number, frame: Frame, valid: number): number 
 
 /** The frames of a line of values without nulls. */
 export function seriesFrames(length: number): MaskedFrame[] {
-  return Array.from({ length: Math.ceil(length / SERIES_BLOCK) }, (_, at) => {
-    const first = at * SERIES_BLOCK;
+  const frames: MaskedFrame[] = [];
+  for (let first = 0; first < length; first += SERIES_BLOCK) {
     const count = Math.min(SERIES_BLOCK, length - first);
-    return { size: [count], cells: count, count, first, valid: 0, start: [first] };
-  });
+    frames.push({ size: [count], cells: count, count, first, valid: 0, start: [first] });
+  }
+  return frames;
 }
 
 /** Packs a line of 64-bit keys. */
