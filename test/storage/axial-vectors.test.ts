@@ -5,11 +5,29 @@ import { placesOf, seeded } from './arrays.ts';
 test("gives the addresses of Otoo and Rotem's worked example", () => {
   const grid = new AxialVectors(3);
   grid.cover([4, 3, 1]);
-  for (const [axis, places] of [[2, 1], [2, 1], [1, 1], [0, 2], [2, 1]]) grid.extend(axis, places);
+  for (const [axis, places] of [
+    [2, 1],
+    [2, 1],
+    [1, 1],
+    [0, 2],
+    [2, 1],
+  ])
+    grid.extend(axis, places);
   expect(grid.grid).toEqual([6, 4, 4]);
-  expect([[2, 1, 0], [3, 1, 2], [4, 2, 2]].map((place) => grid.addressOf(place))).toEqual([7n, 34n, 56n]);
+  expect(
+    [
+      [2, 1, 0],
+      [3, 1, 2],
+      [4, 2, 2],
+    ].map((place) => grid.addressOf(place)),
+  ).toEqual([7n, 34n, 56n]);
   // Two extensions of one axis in a row share a record.
-  expect(grid.history.slice(2)).toEqual([[2, 2], [1, 1], [0, 2], [2, 1]]);
+  expect(grid.history.slice(2)).toEqual([
+    [2, 2],
+    [1, 1],
+    [0, 2],
+    [2, 1],
+  ]);
 });
 
 test('addresses are dense, invertible and never change, in any order of growth and with new axes', () => {

@@ -8,11 +8,18 @@ import { readCell, writeCells } from '../../storage/write-cells.ts';
 import { attribute, columnOf, dimension, memoryStore, seeded, storeArray } from './arrays.ts';
 
 const bytesIn = (store) => [...store.files.values()].reduce((sum, file) => sum + file.length, 0);
-const ramp = (cells) => columnOf('int4', Array.from({ length: cells }, (_, at) => at));
+const ramp = (cells) =>
+  columnOf(
+    'int4',
+    Array.from({ length: cells }, (_, at) => at),
+  );
 
 async function emptyArray(store, rank) {
   const dimensions = Array.from({ length: rank }, (_, axis) => dimension(`d${axis}`));
-  return readManifest(store, await Draft.create(store, { dimensions, attributes: [attribute('v', 'float8')], metadata: {} }).commit());
+  return readManifest(
+    store,
+    await Draft.create(store, { dimensions, attributes: [attribute('v', 'float8')], metadata: {} }).commit(),
+  );
 }
 
 test.each([0, 1])('appending along axis %i writes about as much at 30 times the length', async (axis) => {
@@ -26,7 +33,10 @@ test.each([0, 1])('appending along axis %i writes about as much at 30 times the 
     const place = { kind: 'box', box: { start: [0, 0].with(axis, length), size: shape.with(axis, 1) }, mask: null };
     for (const other of [0, 1]) {
       const coordinates = [other, other].with(axis, length);
-      await draft.putChunk(coordinates, encodeChunk(store, draft.layout(), coordinates, null, [{ kind: 'put', place, columns: [ramp(8)] }]).record);
+      await draft.putChunk(
+        coordinates,
+        encodeChunk(store, draft.layout(), coordinates, null, [{ kind: 'put', place, columns: [ramp(8)] }]).record,
+      );
     }
     expect(readManifest(store, await draft.commit()).cells).toBe(8 * length + 8);
     written.push(bytesIn(store) - before);
@@ -38,7 +48,10 @@ test.each([0, 1])('appending along axis %i writes about as much at 30 times the 
 test('scattered cells cost by their number, not by their box', async () => {
   const random = seeded(1);
   const store = memoryStore();
-  const changes = Array.from({ length: 1000 }, () => ({ labels: [0, 1, 2, 3].map(() => random.below(1e9)), values: [random.next()] }));
+  const changes = Array.from({ length: 1000 }, () => ({
+    labels: [0, 1, 2, 3].map(() => random.below(1e9)),
+    values: [random.next()],
+  }));
   const manifest = readManifest(store, await writeCells(await emptyArray(store, 4), changes));
   expect([manifest.cells, manifest.chunks().reduce((sum, chunk) => sum + chunk.cells, 0)]).toEqual([1000, 1000]);
   expect(readCell(manifest, changes[500].labels)).toEqual(changes[500].values);
@@ -49,7 +62,10 @@ test('single cells mostly write no file, and end up packed', async () => {
   const store = memoryStore();
   let manifest = await emptyArray(store, 2);
   for (let cell = 0; cell < 2000; cell++) {
-    manifest = readManifest(store, await writeCells(manifest, [{ labels: [Math.floor(cell / 50), cell % 50], values: [cell / 4] }]));
+    manifest = readManifest(
+      store,
+      await writeCells(manifest, [{ labels: [Math.floor(cell / 50), cell % 50], values: [cell / 4] }]),
+    );
   }
   expect(store.files.size).toBeLessThan(12);
   expect(manifest.summary(0)).toEqual({ count: 2000, min: 0, max: 499.75, sum: 499750, nan: false });
@@ -65,10 +81,22 @@ test('the min-max tree leaves out whole pages', async () => {
 });
 
 test.each([
-  [[366, 360, 720], [16, 128, 128], [1, 32, 128]],
-  [[5000, 4000], [512, 512], [32, 128]],
+  [
+    [366, 360, 720],
+    [16, 128, 128],
+    [1, 32, 128],
+  ],
+  [
+    [5000, 4000],
+    [512, 512],
+    [32, 128],
+  ],
   [[1e7], [262144], [4096]],
-  [[300, 2, 2], [65536, 2, 2], [1024, 2, 2]],
+  [
+    [300, 2, 2],
+    [65536, 2, 2],
+    [1024, 2, 2],
+  ],
 ])('the lengths %j get chunks of %j and blocks of %j', (lengths, chunkShape, blockShape) => {
   expect(defaultShapes(lengths)).toEqual({ chunkShape, blockShape });
 });
