@@ -1,7 +1,6 @@
 import type { Node } from 'libpg-query';
 import type { ValueType } from '../codecs/cell-type.ts';
 import type { Labels } from '../codecs/column.ts';
-import { DatabaseError } from '../codecs/database-error.ts';
 import { print } from '../sql/print.ts';
 import { cast, stringLiteral } from '../sql/template.ts';
 import { as } from '../sql/tree.ts';
@@ -19,19 +18,9 @@ import { prepare } from './prepare/prepare.ts';
 import { standInTree } from './prepare/stand-in.ts';
 import { rewrite } from './split/rewrite.ts';
 import { attempt, Unsupported } from './unsupported.ts';
+import { untilCurrent } from './until-current.ts';
 
 // What commands need of the planner, for the queries inside them. `source` is the text that locations refer to.
-
-const MOST_TRIES = 100;
-
-/** Whether a commit came between two of the planner's reads, so that it has to start again. */
-async function isTorn(planning: Planning, tries: number): Promise<boolean> {
-  if ((await snapshotCheck(planning)?.()) !== false) return false;
-  if (tries < MOST_TRIES) return true;
-  throw new DatabaseError('40001', 'the arrays kept changing while the statement was planned', {
-    hint: 'Run it in a REPEATABLE READ transaction.',
-  });
-}
 
 function storedLabels({ type, values }: Vector): Labels {
   if (isHeld(type) && type !== 'bool') return { type, values: heldColumn(type, values).values };
@@ -61,29 +50,45 @@ function plannedArray(array: ArrayValue): PlannedArray {
   return { plan: grid.plan, dimensions, attributes, columns, metadata: grid.metadata };
 }
 
-/** Null where the query does not stay an array in the engine. A numeric column comes out as float8. */
-export async function planArray(context: Context, query: Node, source = '', tries = 1): Promise<PlannedArray | null> {
-  const planning = new Planning(context, source);
-  planning.makesArray = true;
-  const tree = await prepare(planning, query);
-  const select = as(tree ?? undefined, 'SelectStmt');
-  if (!tree || !select) return null;
-  await fieldsOf(planning, tree);
+/** Runs `plan` on a statement that reads arrays, with all of them at one commit. Null for any other statement. */
+async function planned<Result>(
+  context: Context,
+  statement: Node,
+  source: string,
+  plan: (planning: Planning, tree: Node) => Promise<Result | null>,
+  makesArray = false,
+): Promise<Result | null> {
+  const { result } = await untilCurrent(async () => {
+    const planning = new Planning(context, source);
+    planning.makesArray = makesArray;
+    const tree = await prepare(planning, statement);
+    if (!tree) return { result: null, isCurrent: undefined };
+    await fieldsOf(planning, tree);
+    return { result: await plan(planning, tree), isCurrent: snapshotCheck(planning) };
+  });
+  return result;
+}
+
+async function bindArray(planning: Planning, tree: Node): Promise<PlannedArray | null> {
+  const select = as(tree, 'SelectStmt');
+  if (!select) return null;
   const array = await attempt(async () =>
     materialise(planning, await arrayOf(planning, asSource(planning, await bindSelect(planning, select)))),
   );
-  if (array instanceof Unsupported || array.dimensions.length === 0) return null;
-  return (await isTorn(planning, tries)) ? planArray(context, query, source, tries + 1) : plannedArray(array);
+  return array instanceof Unsupported || array.dimensions.length === 0 ? null : plannedArray(array);
+}
+
+/** Null where the query does not stay an array in the engine. A numeric column comes out as float8. */
+export function planArray(context: Context, query: Node, source = ''): Promise<PlannedArray | null> {
+  return planned(context, query, source, bindArray, true);
 }
 
 /** Any statement as SQL for the host, with its reads of arrays replaced by fragments. */
-export async function hostSql(context: Context, statement: Node, source = '', tries = 1): Promise<string> {
-  const planning = new Planning(context, source);
-  const tree = await prepare(planning, statement);
-  if (!tree) return print(statement);
-  await fieldsOf(planning, tree);
-  const sql = planning.fragments.expand(print(await rewrite(planning, tree)));
-  return (await isTorn(planning, tries)) ? hostSql(context, statement, source, tries + 1) : sql;
+export async function hostSql(context: Context, statement: Node, source = ''): Promise<string> {
+  const sql = await planned(context, statement, source, async (planning, tree) =>
+    planning.fragments.expand(print(await rewrite(planning, tree))),
+  );
+  return sql ?? print(statement);
 }
 
 /** A planning that works out names and types while parameters have no values yet. A type of 0 is still to be inferred. */

@@ -3,6 +3,7 @@ import { formatOfPath } from '../../formats/export/writers.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { Action } from '../action.ts';
 import type { Context } from '../context.ts';
+import { untilCurrent } from '../until-current.ts';
 import { copyArray } from './copy-array.ts';
 import { copyRowsToFile, toStandardOutput } from './copy-rows-to-file.ts';
 import { exportOptionsOf } from './export-options.ts';
@@ -34,7 +35,7 @@ export function planCopyTo(
       const likely = copy.options ? undefined : formatOfPath(filename);
       if (likely) context.notice(`"${filename}" is written as text`, `For ${likely}, add (FORMAT ${likely}).`);
       const streamed = toStandardOutput(statement);
-      return { tag: `COPY ${await copyRowsToFile(context, streamed, await plan(streamed), path)}` };
+      return { tag: `COPY ${await copyRowsToFile(context, streamed, await untilCurrent(() => plan(streamed)), path)}` };
     },
   };
 }

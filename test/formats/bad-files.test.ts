@@ -1,5 +1,6 @@
 import { mkdirSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -87,7 +88,7 @@ const SOUND: Record<string, Buffer> = {
   ]),
 };
 
-test.each<[string, Uint8Array | Tree, RegExp]>([
+const BAD: [string, Uint8Array | Tree, RegExp][] = [
   ['an empty file', Buffer.alloc(0), /it is empty/],
   ['a foreign file', Buffer.from('hello, world'), /no format that Orthant knows/],
   ['a failed download', Buffer.from('<!DOCTYPE html>'), /web page/],
@@ -122,12 +123,37 @@ test.each<[string, Uint8Array | Tree, RegExp]>([
   ['an unknown Zarr codec', zarr2('int8', [1], { compressor: { id: 'zfpy' } }), /codec "zfpy" is not supported/],
   ['an unknown TIFF codec', tiffFile('uint8', [1, 1], Buffer.alloc(2), [short(TAG.compression, 50001)]), /WebP/],
   ['pickled objects', npyFile('|O', [1], Buffer.alloc(8)), /not a plain number/],
-])('%s gives an error that names the file and the cause', async (_, content, cause) => {
+];
+
+test.each(BAD)('%s gives an error that names the file and the cause', async (_, content, cause) => {
   const path = saved(content);
   const error = await readCells(path).catch((failure) => failure);
   expect(error).toBeInstanceOf(DatabaseError);
   expect(error.message).toContain(path);
   expect(error.message).toMatch(cause);
+});
+
+test('they are all refused in a process with little memory', async () => {
+  const script = `
+    import { openFileArray } from '#dist/formats/open-file-array.js';
+    let refused = 0;
+    for (const path of process.argv.slice(1)) {
+      await openFileArray({ paths: [path], options: {} })
+        .then((array) => {
+          const size = array.dimensions.map(({ labels }) => labels.values.length);
+          return array.read(0, { start: size.map(() => 0), size });
+        })
+        .catch((error) => (refused += Number(error.name === 'DatabaseError')));
+    }
+    console.log(JSON.stringify({ refused, megabytes: process.resourceUsage().maxRSS / 1024 }));`;
+  const flags = ['--max-old-space-size=64', '--input-type=module', '--eval', script];
+  const { stdout } = await run(process.execPath, [...flags, ...BAD.map(([, content]) => saved(content))], {
+    cwd: fileURLToPath(new URL('.', import.meta.url)),
+  });
+  const { refused, megabytes } = JSON.parse(stdout);
+  expect(refused).toBe(BAD.length);
+  // Buffers lie outside the heap that the flag caps.
+  expect(megabytes).toBeLessThan(400);
 });
 
 test('a box beyond 4 GiB is read without the rest of the file', async () => {
