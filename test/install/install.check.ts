@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
+import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { rowsAt } from '../support/client.ts';
@@ -6,7 +6,6 @@ import { startProcess } from '../support/command-line.ts';
 import { projectPath } from '../support/project.ts';
 import { temporaryFolder, useFolder } from '../support/temporary-folder.ts';
 import { run } from '../support/tools.ts';
-import { until } from '../support/until.ts';
 
 // Without the settings that the npm above us passes down, such as its own project's folder.
 const env = Object.fromEntries(
@@ -33,13 +32,12 @@ async function serveAndAsk(cwd: string, args: string[], query: string) {
   const npx = ['npx', '--no', 'orthant', 'serve', '--port', '0', ...args];
   // npx does not pass a signal on through its shell, so it goes to the whole group, as Ctrl-C does.
   const server = startProcess(npx[0], npx.slice(1), { cwd, env, detached: true });
-  const stop = () =>
-    existsSync(join(cwd, 'orthant-data/server.sock')) && process.kill(-Number(server.child.pid), 'SIGINT');
-  onTestFinished(() => void stop());
+  const stop = () => process.kill(-Number(server.child.pid), 'SIGINT');
+  onTestFinished(() => void (server.child.stdout.closed || stop()));
   await server.printed('stdout', /^ready: /);
   const rows = await rowsAt((await succeed(cwd, 'npx', '--no', 'orthant', 'url')).trim(), query);
   stop();
-  await until(() => !existsSync(join(cwd, 'orthant-data/server.sock')));
+  await server.exited;
   return rows;
 }
 
