@@ -53,7 +53,7 @@ function applyFormula({ type, values, count }: Values, formula: Formula, missSha
 }
 
 /** The mapping that fits any values: integers as they are, and floats by their bits. */
-export function exactKeys(source: Values): Keyed {
+function exactKeys(source: Values): Keyed {
   const formula = isFloat(source.type)
     ? { kind: MAPPING_KINDS.bits, scale: kernel().zeroBits(TYPE_CODES[source.type], source.values, source.count) }
     : { kind: MAPPING_KINDS.integer, scale: 0 };
@@ -120,7 +120,7 @@ function dictionaryKeys({ keys, mapping, misses }: Keyed, count: number): Keyed 
 }
 
 /** A few frames that stand for the rest, and the share of the values that they hold. */
-export function sampleFrames({ frames, count }: Source, most: number): { frames: Source['frames']; share: number } {
+function sampleFrames({ frames, count }: Source, most: number): { frames: Source['frames']; share: number } {
   const step = Math.max(1, count / most);
   const holdsMark = (first: number, held: number): boolean =>
     Math.floor((first + held) / step + 0.5) > Math.floor(first / step + 0.5);

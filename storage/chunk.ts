@@ -38,6 +38,6 @@ export interface Chunk extends Summarised {
    * where the chunk has no index, or its values are too large to compare as doubles.
    */
   summaryWithin(attribute: number, range: ValueRange): Summary | null;
-  /** From a wavelet codec's coarsest band alone. Null under other codecs, and for a block with nulls. */
+  /** From a wavelet codec's coarsest band alone. Null under other codecs, with nulls, or for floats without a scale. */
   synopsis(attribute: number, block: number): Synopsis | null;
 }
