@@ -1,9 +1,10 @@
 import type { Alias, Node, RangeTableSample } from 'libpg-query';
 import { DatabaseError } from '../../codecs/database-error.ts';
+import { expression } from '../../sql/template.ts';
 import { as, namesOf, transform } from '../../sql/tree.ts';
 import { constantOf } from '../expressions/constant.ts';
 import { bindCall } from '../functions/bind-call.ts';
-import { newVariable, variableName } from '../grid.ts';
+import { newVariable, variableName, variablesIn } from '../grid.ts';
 import { filter } from '../grid-operators.ts';
 import type { Planning } from '../planning.ts';
 import { arrayCallOf } from '../prepare/normalise-calls.ts';
@@ -37,7 +38,9 @@ function withFreshVariables(query: Query): Query {
 export function asSource(planning: Planning, query: Query): Query {
   if (isLimited(query)) throw new Unsupported('it reads a subquery that has a LIMIT');
   if (!isFlat(planning, query)) throw new Unsupported('it reads a subquery that PostgreSQL has to finish');
-  return withFreshVariables(query);
+  // Outside, such a constant is a column like any other: an error in its use needs a row, and is not folded ahead.
+  const unfolded = (term: Node): Node => (variablesIn(query.grid, term).size > 0 ? term : expression`(SELECT ${term})`);
+  return withFreshVariables(query.isFenced ? mapOutputs(query, unfolded) : query);
 }
 
 async function sample(

@@ -27,6 +27,8 @@ export interface Query extends Rows {
   readonly distinct?: readonly Node[];
   readonly sort: readonly SortTerm[];
   readonly limit: Pick<SelectStmt, 'limitCount' | 'limitOffset' | 'limitOption'>;
+  /** It groups its rows or has windows, so PostgreSQL would not merge it into a query around it. */
+  readonly isFenced?: boolean;
   /** The select list is a lone `*`. */
   readonly star: boolean;
 }

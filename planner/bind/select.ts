@@ -12,7 +12,7 @@ import { attempt, Unsupported } from '../unsupported.ts';
 import { resolveClauses } from './clauses.ts';
 import { bindFrom, resolveConditions } from './from.ts';
 import { forEachRow, type Outer, withLateralScalars } from './lateral.ts';
-import type { Query } from './query.ts';
+import { isFlat, type Query } from './query.ts';
 import { asJoin } from './semi-join.ts';
 
 /** In the order in which SQL applies the clauses. Once one fails, the host has those after it too. */
@@ -49,6 +49,7 @@ export async function bindBody(
   const rows = await joinInner(planning, { parts, conditions });
   let query: Query = { ...clauses, grid: rows.grid, where: rows.where, sort: keepsOrder ? from.sort : clauses.sort };
   if (outer) query = forEachRow(planning, query, outer);
+  query = { ...query, isFenced: !isFlat(planning, query) };
   for (const rule of RULES) {
     const next = await attempt(() => rule(planning, query));
     if (next instanceof Unsupported) {

@@ -9,6 +9,8 @@ export interface Compiled extends Representation {
   readonly expression: Expression;
   /** A quotient of numerics, held as float8. It is good only for a cast to a float. */
   readonly inexact?: boolean;
+  /** It is arithmetic on such a quotient, which only a large aggregate accepts. */
+  readonly rough?: boolean;
   /** It is a quotient of two integers, as an average is. */
   readonly ratio?: boolean;
 }

@@ -70,6 +70,7 @@ export function atOneScale(values: readonly Compiled[]): Scaled[] {
 
 export function numericAsFloat(value: Compiled): Expression {
   const { expression, dictionary, scale } = value;
+  if (value.rough) throw tooWide();
   if (dictionary) {
     const table = Array.from(dictionary.values, (text) => (text === null ? null : Number(text)));
     const lost = (text: Scalar, place: number): boolean =>
@@ -82,6 +83,10 @@ export function numericAsFloat(value: Compiled): Expression {
 }
 
 export function numericArithmetic(operator: ArithmeticOperator, left: Compiled, right: Compiled): Compiled {
+  if ((left.inexact || right.inexact) && operator !== '%') {
+    const [a, b] = [left, right].map((side) => (side.inexact ? side.expression : numericAsFloat(side)));
+    return { type: 'numeric', inexact: true, rough: true, expression: arithmetic(operator, a, b) };
+  }
   if (operator === '/') {
     return {
       type: 'numeric',

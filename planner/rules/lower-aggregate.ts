@@ -10,7 +10,7 @@ import { arithmetic, type Compiled, constant, representationOf } from '../expres
 import { constantOf } from '../expressions/constant.ts';
 import { type Scaled, scaled, scaledText } from '../expressions/numeric.ts';
 import { ranked } from '../expressions/tabulate.ts';
-import type { Grid, Representation } from '../grid.ts';
+import { estimatedRows, type Grid, type Representation } from '../grid.ts';
 import { isFloat, isInteger, product } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
@@ -36,6 +36,8 @@ const EXTREMES: Readonly<Record<string, 'min' | 'max'>> = {
   bool_or: 'max',
 };
 const PAIRS = /^(corr|covar_(pop|samp)|regr_(count|avgx|avgy|sxx|syy|sxy|slope|intercept|r2))$/;
+/** Past this, an aggregate of numeric quotients is taken in float8: the host would need a thousand times as long. */
+const MOST_EXACT_ROWS = 100_000;
 const FLOAT8 = { type: 'float8' };
 
 function descaled(integer: Node, scale: number): Node {
@@ -145,6 +147,12 @@ export async function lowerAggregate(planning: Planning, grid: Grid, call: FuncC
   if (name === 'count' && call.agg_star) return lowering.count([]);
   if (name !== 'count' && name !== 'sum' && !(name in MOMENTS) && !(name in EXTREMES)) {
     throw new Unsupported(`the engine has no aggregate ${namesOf(call.funcname).join('.')}()`);
+  }
+  const large = estimatedRows(grid) > MOST_EXACT_ROWS && !call.agg_distinct;
+  const quotient = large ? await compile(planning, grid, args[0]) : undefined;
+  if (quotient?.inexact) {
+    if (name === 'count') return lowering.count([quotient.expression]);
+    return cast(lowering.call(EXTREMES[name] ?? MOMENTS[name] ?? 'sum', [quotient.expression], FLOAT8), 'numeric');
   }
   const value = await compileValue(planning, grid, args[0]);
   if (name === 'count') return lowering.count([(call.agg_distinct ? await ranked(planning, value) : value).expression]);
