@@ -93,7 +93,9 @@ for (const major of [15, 18]) {
     it('analyses an array', async () => {
       // With so small a target, PostgreSQL 18 asks for a sample, as it would of a large array.
       await outside.query('SET default_statistics_target = 1; ANALYZE public.t; RESET default_statistics_target');
-      expect(await outside.value(`SELECT count(*) FROM pg_stats WHERE schemaname = 'public' AND tablename = 't'`)).toBe('4');
+      expect(await outside.value(`SELECT count(*) FROM pg_stats WHERE schemaname = 'public' AND tablename = 't'`)).toBe(
+        '4',
+      );
       const rows = await outside.value(`SELECT reltuples FROM pg_class WHERE oid = 'public.t'::regclass`);
       expect(Math.abs(Number(rows) / 24000 - 1)).toBeLessThan(0.1);
     });
