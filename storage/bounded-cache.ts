@@ -1,10 +1,21 @@
+type Entries<Key, Value> = Pick<Map<Key, { value: Value; weight: number }>, 'get'> & {
+  set(key: Key, entry: { value: Value; weight: number }): unknown;
+};
+
 /** Keeps values up to a total weight. Past that, the older half goes, save for what was used again since. */
 export class BoundedCache<Key, Value> {
-  private recent = new Map<Key, { value: Value; weight: number }>();
-  private older = new Map<Key, { value: Value; weight: number }>();
+  private recent: Entries<Key, Value>;
+  private older: Entries<Key, Value>;
   private weight = 0;
 
-  constructor(private readonly capacity: number) {}
+  /** With a `WeakMap`, a value also goes as soon as nothing can ask for it. */
+  constructor(
+    private readonly capacity: number,
+    private readonly newEntries: () => Entries<Key, Value> = () => new Map(),
+  ) {
+    this.recent = newEntries();
+    this.older = newEntries();
+  }
 
   get(key: Key): Value | undefined {
     const recent = this.recent.get(key);
@@ -16,7 +27,7 @@ export class BoundedCache<Key, Value> {
   set(key: Key, value: Value, weight: number): Value {
     if (this.weight + weight > this.capacity / 2) {
       this.older = this.recent;
-      this.recent = new Map();
+      this.recent = this.newEntries();
       this.weight = 0;
     }
     this.recent.set(key, { value, weight });

@@ -17,8 +17,8 @@ import { bytesBeyondPage, readPart } from './part.ts';
 import { StoredColumn } from './stored-column.ts';
 
 const MEGABYTE = 1024 * 1024;
-const columns = new BoundedCache<ColumnRecord, StoredColumn>(192 * MEGABYTE);
-const existences = new BoundedCache<ChunkRecord, Existence>(32 * MEGABYTE);
+const columns = new BoundedCache<ColumnRecord, StoredColumn>(192 * MEGABYTE, () => new WeakMap());
+const existences = new BoundedCache<ChunkRecord, Existence>(32 * MEGABYTE, () => new WeakMap());
 const NO_MASKS: ReadonlyMap<number, Uint8Array> = new Map();
 
 /** A chunk as a version sees it. Where the axes have grown since it was written, the new cells are empty. */
