@@ -13,16 +13,16 @@ x-server: &server
 services:
   orthant:
     <<: *server
-    ports: ['127.0.0.1:5433:5433']
-    volumes: ['orthant:/data', '${ORTHANT_FILES:-./files}:/files:ro']
+    ports: ["127.0.0.1:5433:5433"]
+    volumes: ["orthant:/data", "${ORTHANT_FILES:-./files}:/files:ro"]
   shard-1:
     <<: *server
     profiles: [shards]
-    volumes: ['shard-1:/data']
+    volumes: ["shard-1:/data"]
   shard-2:
     <<: *server
     profiles: [shards]
-    volumes: ['shard-2:/data']
+    volumes: ["shard-2:/data"]
 
 volumes:
   orthant:
