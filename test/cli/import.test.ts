@@ -37,7 +37,7 @@ describe('orthant import', () => {
     expect(await server.rows('SELECT * FROM _2024_sea_s_temp__v2_ ORDER BY day, x')).toEqual(
       await server.rows('SELECT * FROM source WHERE day <= 10 ORDER BY day, x'),
     );
-    expect((await server.error('SELECT * FROM read_array($1)', [join(cwd, name)])).code).toBe('42501');
+    expect((await server.error(`SELECT * FROM read_array($$${join(cwd, name)}$$)`)).code).toBe('42501');
   });
 
   it('makes one series from several files or a glob', async () => {
