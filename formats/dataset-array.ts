@@ -1,6 +1,5 @@
-import type { Labels } from '../codecs/column.ts';
+import { cellsOf, type Labels } from '../codecs/column.ts';
 import type { Json, Metadata } from '../storage/schema.ts';
-import { product } from './bytes/layout.ts';
 import { type DecodedVariable, decodeTextVariable, decodeVariable } from './cf/decode-variable.ts';
 import { readAxis } from './cf/read-axis.ts';
 import { propertiesToJson, storableText } from './cf/source-metadata.ts';
@@ -38,7 +37,7 @@ function requireSaneSize(variables: readonly NumberVariable[]): void {
   if (shape.some((size) => size > MOST_POSITIONS)) {
     throw tooLarge(`${claim}, and the limit for an axis of a file is ${MOST_POSITIONS} positions`);
   }
-  if (product(shape) > MOST_CELLS) throw tooLarge(`${claim}, and the limit for a file is ${MOST_CELLS}`);
+  if (cellsOf(shape) > MOST_CELLS) throw tooLarge(`${claim}, and the limit for a file is ${MOST_CELLS}`);
   if (variables.length > MOST_ATTRIBUTES) {
     const cause = `${variables.length} variables share their dimensions, and the limit is ${MOST_ATTRIBUTES} attributes`;
     throw tooLarge(cause, "Choose one with variable => 'name'.");

@@ -1,4 +1,4 @@
-import { product } from './bytes/layout.ts';
+import { cellsOf } from '../codecs/column.ts';
 import { baseName, type Dataset, groupOf, type NumberVariable, textProperty, type Variable } from './dataset.ts';
 import { FileFault, quoted, unsupported } from './file-error.ts';
 import type { ReadOptions } from './read-options.ts';
@@ -81,7 +81,7 @@ export function groupVariables(dataset: Dataset): NumberVariable[][] {
     if (!arrays.get(key)?.push(variable)) arrays.set(key, [variable]);
   }
   if (arrays.size === 0) throw unsupported(['it holds no array', ...(dataset.notices ?? [])].join('; '));
-  const weight = (array: NumberVariable[]): number => (array.every(isBounds) ? -1 : product(array[0].shape));
+  const weight = (array: NumberVariable[]): number => (array.every(isBounds) ? -1 : cellsOf(array[0].shape));
   const all = [...arrays.values()];
   const main = all.reduce((best, array) => (weight(array) > weight(best) ? array : best));
   return [main, ...all.filter((array) => array !== main)];

@@ -1,7 +1,7 @@
 import { CELL_BYTES, type Cells, type CellType, newCells } from '../codecs/cell-type.ts';
-import type { Column } from '../codecs/column.ts';
+import { type Column, cellsOf } from '../codecs/column.ts';
 import { copyCells } from './bytes/copy-cells.ts';
-import { product, stridesOf } from './bytes/layout.ts';
+import { stridesOf } from './bytes/layout.ts';
 import { gatherBits, spreadBits } from './validity.ts';
 
 export function cellBytes(values: Cells): Uint8Array {
@@ -18,7 +18,7 @@ export interface Piece {
 
 /** Makes one box of `size` from pieces that follow each other along `axis`. */
 export function placeColumns(type: CellType, size: readonly number[], axis: number, pieces: readonly Piece[]): Column {
-  const values = newCells(type, product(size));
+  const values = newCells(type, cellsOf(size));
   const flags = pieces.some(({ column }) => column.valid !== null) ? new Uint8Array(values.length) : null;
   for (const { column, strides, position, count } of pieces) {
     const copy = (from: Uint8Array, to: Uint8Array, itemBytes: number): void => {

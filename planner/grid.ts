@@ -1,9 +1,10 @@
 import type { Node } from 'libpg-query';
+import { cellsOf } from '../codecs/column.ts';
 import type { Plan } from '../engine/plan.ts';
 import { columnRef } from '../sql/template.ts';
 import { as, walk } from '../sql/tree.ts';
 import type { Metadata } from '../storage/schema.ts';
-import { gather, product, sequence, type Vector } from './labels/vector.ts';
+import { gather, sequence, type Vector } from './labels/vector.ts';
 
 /** A value for each position of one axis. */
 export interface LabelVariable {
@@ -131,7 +132,7 @@ export function mapLabels(grid: Space, change: (variable: LabelVariable) => Vari
 }
 
 export function estimatedRows(grid: Grid): number {
-  return Math.ceil(product(grid.plan.shape) * grid.density);
+  return Math.ceil(cellsOf(grid.plan.shape) * grid.density);
 }
 
 export function typeOfVariable(variable: Variable): string {

@@ -4,6 +4,7 @@ import type { Labels } from '../codecs/column.ts';
 import { print } from '../sql/print.ts';
 import { cast, stringLiteral } from '../sql/template.ts';
 import { as } from '../sql/tree.ts';
+import { markAsArray } from './bind/array-selects.ts';
 import { asSource } from './bind/from-item.ts';
 import { bindSelect } from './bind/select.ts';
 import type { Context } from './context.ts';
@@ -56,11 +57,9 @@ async function planned<Result>(
   statement: Node,
   source: string,
   plan: (planning: Planning, tree: Node) => Promise<Result | null>,
-  makesArray = false,
 ): Promise<Result | null> {
   const { result } = await untilCurrent(async () => {
     const planning = new Planning(context, source);
-    planning.makesArray = makesArray;
     const tree = await prepare(planning, statement);
     if (!tree) return { result: null, isCurrent: undefined };
     await fieldsOf(planning, tree);
@@ -72,6 +71,7 @@ async function planned<Result>(
 async function bindArray(planning: Planning, tree: Node): Promise<PlannedArray | null> {
   const select = as(tree, 'SelectStmt');
   if (!select) return null;
+  markAsArray(planning, select);
   const array = await attempt(async () =>
     materialise(planning, await arrayOf(planning, asSource(planning, await bindSelect(planning, select)))),
   );
@@ -80,7 +80,7 @@ async function bindArray(planning: Planning, tree: Node): Promise<PlannedArray |
 
 /** Null where the query does not stay an array in the engine. A numeric column comes out as float8. */
 export function planArray(context: Context, query: Node, source = ''): Promise<PlannedArray | null> {
-  return planned(context, query, source, bindArray, true);
+  return planned(context, query, source, bindArray);
 }
 
 /** Any statement as SQL for the host, with its reads of arrays replaced by fragments. */

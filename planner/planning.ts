@@ -33,6 +33,8 @@ export class Planning {
   /** Why pieces stayed with the host. */
   readonly reasons = new Set<string>();
   readonly boundSelects = new WeakMap<SelectStmt, Promise<Query>>();
+  /** Those whose results are used as arrays. */
+  readonly arraySelects = new WeakSet<SelectStmt>();
   readonly boundCalls = new WeakMap<object, Promise<BoundCall>>();
   /** The check of a path, once a role has been found that may read files. */
   permit?: (path: string) => Promise<string>;
@@ -41,8 +43,6 @@ export class Planning {
   hasCalls = false;
   /** The statement reads a partitioned table, whose partitions may be shards. */
   readsPartitions = false;
-  /** Some query's result is used as an array, so each key of a GROUP BY should be an axis of its own. */
-  makesArray = false;
 
   /** With `unbound`, which stands in for each parameter, only names and types are worked out: every axis is empty. */
   constructor(

@@ -1,7 +1,8 @@
+import { cellsOf } from '../../codecs/column.ts';
 import type { BoxReader } from '../dataset.ts';
 import { damaged, tooLarge } from '../file-error.ts';
 import { copyCells, type Strided } from './copy-cells.ts';
-import { offsetOf, product, stridesOf, tilesOf } from './layout.ts';
+import { offsetOf, stridesOf, tilesOf } from './layout.ts';
 
 const MOST_CHUNK_BYTES = 2 ** 30;
 
@@ -25,10 +26,10 @@ export function chunkedReader(
     throw damaged(`its header gives the impossible chunk shape ${chunk.join(' x ')}`);
   }
   return async (box) => {
-    if (product(chunk) * itemBytes > MOST_CHUNK_BYTES) {
+    if (cellsOf(chunk) * itemBytes > MOST_CHUNK_BYTES) {
       throw tooLarge(`its header claims chunks of ${chunk.join(' x ')} cells, and the limit for one chunk is 1 GiB`);
     }
-    const bytes = new Uint8Array(product(box.size) * itemBytes);
+    const bytes = new Uint8Array(cellsOf(box.size) * itemBytes);
     const strides = stridesOf(box.size, itemBytes);
     for (const { index, start, size } of tilesOf(box, chunk)) {
       const source = await load(index);

@@ -1,7 +1,8 @@
+import { cellsOf } from '../../codecs/column.ts';
 import type { BoxReader } from '../dataset.ts';
 import type { BinaryFile } from './binary-file.ts';
 import { copyCells } from './copy-cells.ts';
-import { offsetOf, product, slabShape, stridesOf, swapBytes } from './layout.ts';
+import { offsetOf, slabShape, stridesOf, swapBytes } from './layout.ts';
 
 export interface ContiguousLayout {
   readonly offset: number;
@@ -28,7 +29,7 @@ export function contiguousReader(file: BinaryFile, layout: ContiguousLayout): Bo
   if (!shape.includes(0)) file.require(offset, spanOf(shape, 0));
 
   return async ({ start, size }) => {
-    const bytes = new Uint8Array(product(size) * itemBytes);
+    const bytes = new Uint8Array(cellsOf(size) * itemBytes);
     if (bytes.length === 0) return bytes;
     const packed = stridesOf(size, itemBytes);
     const spans = [...size.map((_, axis) => spanOf(size, axis)), itemBytes];

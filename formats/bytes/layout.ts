@@ -1,12 +1,8 @@
-import type { Box } from '../../codecs/column.ts';
-
-export function product(sizes: readonly number[]): number {
-  return sizes.reduce((total, size) => total * size, 1);
-}
+import { type Box, cellsOf } from '../../codecs/column.ts';
 
 /** Row-major strides, in bytes. */
 export function stridesOf(shape: readonly number[], itemBytes: number): number[] {
-  return shape.map((_, axis) => product(shape.slice(axis + 1)) * itemBytes);
+  return shape.map((_, axis) => cellsOf(shape.slice(axis + 1)) * itemBytes);
 }
 
 export function offsetOf(position: readonly number[], strides: readonly number[]): number {
@@ -19,7 +15,7 @@ export function wholeBox(shape: readonly number[]): Box {
 
 /** The largest shape of at most `cells` cells that is one run in row-major order. */
 export function slabShape(shape: readonly number[], cells: number): number[] {
-  return shape.map((size, axis) => Math.max(1, Math.min(size, Math.floor(cells / product(shape.slice(axis + 1))))));
+  return shape.map((size, axis) => Math.max(1, Math.min(size, Math.floor(cells / cellsOf(shape.slice(axis + 1))))));
 }
 
 /** The parts of `box` in each tile of a regular grid that starts at 0, in row-major order. */

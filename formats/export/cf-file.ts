@@ -1,4 +1,4 @@
-import { product } from '../bytes/layout.ts';
+import { cellsOf } from '../../codecs/column.ts';
 import { propertiesFromJson } from '../cf/source-metadata.ts';
 import type { NumberProperty, Properties } from '../dataset.ts';
 import { georeferenceIn } from '../georeference.ts';
@@ -22,7 +22,7 @@ const CHUNK_CELLS = 1 << 18;
 /** Halves the longest side until the chunk is small enough, which serves maps and series alike. */
 function chunkOf(shape: readonly number[]): number[] {
   const chunk = shape.map((size) => Math.max(1, size));
-  while (product(chunk) > CHUNK_CELLS) {
+  while (cellsOf(chunk) > CHUNK_CELLS) {
     const longest = chunk.indexOf(Math.max(...chunk));
     chunk[longest] = Math.ceil(chunk[longest] / 2);
   }

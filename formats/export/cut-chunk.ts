@@ -1,7 +1,7 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { filledChunk } from '../bytes/chunked-reader.ts';
 import { copyCells } from '../bytes/copy-cells.ts';
-import { offsetOf, product, stridesOf } from '../bytes/layout.ts';
+import { offsetOf, stridesOf } from '../bytes/layout.ts';
 import { bytesOf } from '../stored-type.ts';
 import type { Storage } from './choose-storage.ts';
 
@@ -14,8 +14,8 @@ export function cutChunk(
   storage: Storage,
 ): Uint8Array {
   const fill = bytesOf(storage.type, [storage.marker ?? 0]);
-  const to = { bytes: new Uint8Array(product(chunk) * fill.length), offset: 0, strides: stridesOf(chunk, fill.length) };
-  if (product(part.size) < product(chunk)) copyCells(filledChunk(fill, chunk.length), to, chunk, fill.length);
+  const to = { bytes: new Uint8Array(cellsOf(chunk) * fill.length), offset: 0, strides: stridesOf(chunk, fill.length) };
+  if (cellsOf(part.size) < cellsOf(chunk)) copyCells(filledChunk(fill, chunk.length), to, chunk, fill.length);
   const strides = stridesOf(box.size, fill.length);
   const offset = offsetOf(part.start, strides) - offsetOf(box.start, strides);
   copyCells({ bytes, offset, strides }, to, part.size, fill.length);

@@ -1,6 +1,6 @@
+import { cellsOf } from '../../codecs/column.ts';
 import type { BinaryFile } from '../bytes/binary-file.ts';
 import { contiguousGrain, contiguousReader } from '../bytes/contiguous-reader.ts';
-import { product } from '../bytes/layout.ts';
 import {
   type Dataset,
   type NumberProperty,
@@ -95,7 +95,7 @@ export function openFits(file: BinaryFile): Dataset {
     const rank = count(cards, 'NAXIS');
     if (rank > 999) throw damaged(`its header claims ${rank} axes`);
     const shape = Array.from({ length: rank }, (_, axis) => count(cards, `NAXIS${rank - axis}`));
-    const cells = rank === 0 ? 0 : product(cards.get('GROUPS') === 'T' ? shape.slice(0, -1) : shape);
+    const cells = rank === 0 ? 0 : cellsOf(cards.get('GROUPS') === 'T' ? shape.slice(0, -1) : shape);
     const items = count(cards, 'GCOUNT', 1) * (count(cards, 'PCOUNT', 0) + cells);
     start = end + Math.ceil((items * Math.abs(count(cards, 'BITPIX'))) / 8 / BLOCK) * BLOCK;
     if (cells === 0) continue;

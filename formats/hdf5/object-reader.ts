@@ -1,9 +1,9 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { BinaryFile } from '../bytes/binary-file.ts';
 import type { ChunkCache } from '../bytes/chunk-cache.ts';
 import { chunkedReader, filledChunk, requireChunkBytes } from '../bytes/chunked-reader.ts';
 import { contiguousReader } from '../bytes/contiguous-reader.ts';
-import { product, stridesOf, swapBytes } from '../bytes/layout.ts';
+import { stridesOf, swapBytes } from '../bytes/layout.ts';
 import type { BoxReader } from '../dataset.ts';
 import { quoted } from '../file-error.ts';
 import { findChunk } from './chunk-tree.ts';
@@ -30,7 +30,7 @@ function cachingReader(source: Hdf5File, object: Hdf5Object, chunks: readonly nu
   const shape = object.metadata.shape ?? [];
   const unit = [...chunks];
   for (let axis = unit.length - 1; axis >= 0; axis--) {
-    unit[axis] *= Math.max(1, Math.min(Math.ceil(shape[axis] / unit[axis]), Math.floor(2 ** 16 / product(unit))));
+    unit[axis] *= Math.max(1, Math.min(Math.ceil(shape[axis] / unit[axis]), Math.floor(2 ** 16 / cellsOf(unit))));
   }
   const read = libraryReader(source, object);
   return chunkedReader(unit, itemBytes, async (index) => {
@@ -44,7 +44,7 @@ function cachingReader(source: Hdf5File, object: Hdf5Object, chunks: readonly nu
 function treeReader(source: Hdf5File, space: AddressSpace, object: Hdf5Object, root: number): BoxReader {
   const { size: itemBytes, littleEndian } = object.metadata;
   const chunks = object.metadata.chunks ?? [];
-  const chunkBytes = product(chunks) * itemBytes;
+  const chunkBytes = cellsOf(chunks) * itemBytes;
   const strides = stridesOf(chunks, itemBytes);
   let fill: Uint8Array | undefined;
   return chunkedReader(chunks, itemBytes, async (index) => {

@@ -1,9 +1,10 @@
+import { cellsOf } from '../../codecs/column.ts';
 import type { BinaryFile } from '../bytes/binary-file.ts';
 import { ChunkCache } from '../bytes/chunk-cache.ts';
 import { filledChunk } from '../bytes/chunked-reader.ts';
 import { contiguousGrain } from '../bytes/contiguous-reader.ts';
 import { copyCells } from '../bytes/copy-cells.ts';
-import { product, stridesOf } from '../bytes/layout.ts';
+import { stridesOf } from '../bytes/layout.ts';
 import { DEFAULT_FILLS, defaultFill } from '../cf/missing-values.ts';
 import { type BoxReader, type Dataset, groupOf, numberProperty, textProperty, type Variable } from '../dataset.ts';
 import { bytesOf, isFloat } from '../stored-type.ts';
@@ -39,7 +40,7 @@ function dimensionsOf(object: Hdf5Object, all: readonly Hdf5Object[]): readonly 
 /** A NetCDF variable may stop short of the end of an unlimited dimension. The rest of it is fill. */
 function extended(read: BoxReader, written: readonly number[], fill: Uint8Array): BoxReader {
   return async ({ start, size }) => {
-    const bytes = new Uint8Array(product(size) * fill.length);
+    const bytes = new Uint8Array(cellsOf(size) * fill.length);
     const target = { bytes, offset: 0, strides: stridesOf(size, fill.length) };
     copyCells(filledChunk(fill, size.length), target, size, fill.length);
     const inside = size.map((count, axis) => Math.max(0, Math.min(count, written[axis] - start[axis])));

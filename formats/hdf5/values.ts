@@ -1,7 +1,6 @@
 import type { Metadata } from 'h5wasm/node';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { decodeText, decodeTexts } from '../bytes/decode-text.ts';
-import { product } from '../bytes/layout.ts';
 import type { NumberProperty } from '../dataset.ts';
 import { numbersOf, type StoredType, storedType } from '../stored-type.ts';
 import { type Hdf5, withMemory } from './library.ts';
@@ -42,7 +41,7 @@ export function readProperty(hdf5: Hdf5, file: bigint, path: string, name: strin
 }
 
 export function readBox(hdf5: Hdf5, file: bigint, path: string, { start, size }: Box, itemBytes: number): Uint8Array {
-  const length = product(size) * itemBytes;
+  const length = cellsOf(size) * itemBytes;
   const [count, offset, steps] = [size, start, size.map(() => 1)].map((list) =>
     size.length ? list.map(BigInt) : null,
   );

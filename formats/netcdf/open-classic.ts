@@ -1,7 +1,8 @@
+import { cellsOf } from '../../codecs/column.ts';
 import type { BinaryFile } from '../bytes/binary-file.ts';
 import { contiguousGrain, contiguousReader } from '../bytes/contiguous-reader.ts';
 import { decodeTexts } from '../bytes/decode-text.ts';
-import { product, stridesOf, wholeBox } from '../bytes/layout.ts';
+import { stridesOf, wholeBox } from '../bytes/layout.ts';
 import { defaultFill } from '../cf/missing-values.ts';
 import type { Dataset, Variable } from '../dataset.ts';
 import { damaged, quoted } from '../file-error.ts';
@@ -19,7 +20,7 @@ function declaredShape(header: ClassicHeader, variable: ClassicVariable): number
 function recordLayout(file: BinaryFile, header: ClassicHeader): { count: number; stride: number } {
   const slices = header.variables.flatMap((variable) => {
     const [first, ...rest] = declaredShape(header, variable);
-    return first === 0 ? [{ begin: variable.begin, bytes: product(rest) * itemBytesOf(variable.type) }] : [];
+    return first === 0 ? [{ begin: variable.begin, bytes: cellsOf(rest) * itemBytesOf(variable.type) }] : [];
   });
   // A lone record variable is not padded.
   const stride = slices.length === 1 ? slices[0].bytes : slices.reduce((total, { bytes }) => total + padded(bytes), 0);

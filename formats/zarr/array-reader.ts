@@ -1,6 +1,7 @@
+import { cellsOf } from '../../codecs/column.ts';
 import type { ChunkCache } from '../bytes/chunk-cache.ts';
 import { chunkedReader, filledChunk, requireChunkBytes } from '../bytes/chunked-reader.ts';
-import { product, stridesOf } from '../bytes/layout.ts';
+import { stridesOf } from '../bytes/layout.ts';
 import type { BoxReader } from '../dataset.ts';
 import { damaged, FileFault, quoted } from '../file-error.ts';
 import { stampOf } from '../fingerprint.ts';
@@ -54,7 +55,7 @@ export function arrayReader(array: ZarrArray, fill: Uint8Array): { grain: readon
       store.withFile(path, async (file) =>
         shards
           ? shards.readChunk(file, await cache.get(name, () => shards.readIndex(file)), place)
-          : requireChunkBytes(await decode(file.read(0, file.size)), product(grain) * fill.length),
+          : requireChunkBytes(await decode(file.read(0, file.size)), cellsOf(grain) * fill.length),
       );
     const bytes = await cache.get(`${name} ${place}`, () => inChunk(key, load));
     return bytes.length === 0 ? filledChunk(fill, grain.length) : { bytes, offset: 0, strides };

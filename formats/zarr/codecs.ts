@@ -1,6 +1,7 @@
+import { cellsOf } from '../../codecs/column.ts';
 import { requireChunkBytes } from '../bytes/chunked-reader.ts';
 import { untranspose } from '../bytes/copy-cells.ts';
-import { product, swapBytes, wholeBox } from '../bytes/layout.ts';
+import { swapBytes, wholeBox } from '../bytes/layout.ts';
 import { crc32c, fletcher32, verified } from '../compression/checksums.ts';
 import { type Decompress, inflate, unblosc, unlz4, unzstd } from '../compression/decompress.ts';
 import { unshuffle } from '../compression/unshuffle.ts';
@@ -25,7 +26,7 @@ type Codec = (configuration: JsonObject, form: ChunkForm) => Partial<ChunkForm> 
 function compressor(decompress: Decompress): Codec {
   // An earlier codec may have added headers and sums, and a shard adds its index.
   return (_, { shape, itemBytes }) => ({
-    undo: (bytes) => decompress(bytes, product(shape) * (itemBytes + 32) + 4096),
+    undo: (bytes) => decompress(bytes, cellsOf(shape) * (itemBytes + 32) + 4096),
   });
 }
 
@@ -37,7 +38,7 @@ const transpose: Codec = ({ order: given }, { shape, itemBytes }) => {
   }
   return {
     shape: order.map((axis) => shape[axis]),
-    undo: (bytes) => untranspose(requireChunkBytes(bytes, product(shape) * itemBytes), shape, order, itemBytes),
+    undo: (bytes) => untranspose(requireChunkBytes(bytes, cellsOf(shape) * itemBytes), shape, order, itemBytes),
   };
 };
 

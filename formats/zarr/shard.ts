@@ -1,5 +1,6 @@
+import { cellsOf } from '../../codecs/column.ts';
 import { chunkedReader, filledChunk, requireChunkBytes } from '../bytes/chunked-reader.ts';
-import { offsetOf, product, stridesOf } from '../bytes/layout.ts';
+import { offsetOf, stridesOf } from '../bytes/layout.ts';
 import type { BoxReader } from '../dataset.ts';
 import { damaged } from '../file-error.ts';
 import { viewOf } from '../stored-type.ts';
@@ -44,7 +45,7 @@ export function shardLayout(
   const decode = decoderOf(codecSpecs(configuration.codecs), { ...form, shape: inner });
   const indexCodecs = codecSpecs(configuration.index_codecs);
   const decodeIndex = decoderOf(indexCodecs, { shape: [...counts, 2], itemBytes: 8, fill });
-  const indexBytes = product(counts) * 16 + 4 * indexCodecs.filter(({ name }) => name === 'crc32c').length;
+  const indexBytes = cellsOf(counts) * 16 + 4 * indexCodecs.filter(({ name }) => name === 'crc32c').length;
 
   function range(shard: Ranges, position: number, length: number): Uint8Array {
     if (position < 0 || position + length > shard.size) throw damaged('a shard is truncated');
@@ -60,7 +61,7 @@ export function shardLayout(
       const entry = offsetOf(place, stridesOf(counts, 16));
       if (viewOf(index).getBigInt64(entry, true) === -1n) return new Uint8Array();
       const [position, length] = [0, 8].map((field) => Number(viewOf(index).getBigUint64(entry + field, true)));
-      return requireChunkBytes(await decode(range(shard, position, length)), product(inner) * itemBytes);
+      return requireChunkBytes(await decode(range(shard, position, length)), cellsOf(inner) * itemBytes);
     },
     readerOf: (bytes) => async (box) => {
       const shard = rangesOf(bytes);

@@ -1,9 +1,10 @@
 import type { Node, SelectStmt } from 'libpg-query';
+import { cellsOf } from '../../codecs/column.ts';
 import type { Plan } from '../../engine/plan.ts';
 import { columnRef, expression } from '../../sql/template.ts';
 import { as, transform, walk } from '../../sql/tree.ts';
 import { type Grid, newVariable, variableOf, variablesIn, withVariables } from '../grid.ts';
-import { product, sequence } from '../labels/vector.ts';
+import { sequence } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { readsArrays } from '../prepare/prepare.ts';
 import { isBare } from '../rules/align.ts';
@@ -77,7 +78,7 @@ export async function joinLateral(planning: Planning, left: From, item: Node, ke
     grid: withVariables(table.grid, [[name, { kind: 'label', axis: 0, source, unique: true }]]),
     where: [],
   };
-  const body = await bindBody(planning, select, { scope: left.scope, rows, number });
+  const body = await bindBody(planning, select, planning.arraySelects.has(select), { scope: left.scope, rows, number });
   const inner = asSource(planning, body.query);
   const conditions = [expression`${inner.columns[inner.columns.length - 1].term} = ${number}`];
   const alias = aliasOf(item);
@@ -87,7 +88,7 @@ export async function joinLateral(planning: Planning, left: From, item: Node, ke
   };
   if (!keepsAll && !body.alwaysOneRow) return joined([rows, inner], conditions, (term) => term);
   const { grid, rightTerm } = await joinOuter(planning, rows, inner, conditions, false);
-  if (scalars.has(item) && product(grid.plan.shape) !== plan.shape[0]) throw unjoinable();
+  if (scalars.has(item) && cellsOf(grid.plan.shape) !== plan.shape[0]) throw unjoinable();
   return joined([{ grid, where: [] }], [], body.alwaysOneRow ? (term) => overNoRows(grid, term) : rightTerm);
 }
 

@@ -29,6 +29,8 @@ export interface Query extends Rows {
   readonly limit: Pick<SelectStmt, 'limitCount' | 'limitOffset' | 'limitOption'>;
   /** It groups its rows or has windows, so PostgreSQL would not merge it into a query around it. */
   readonly isFenced?: boolean;
+  /** Its result is used as an array, so each key of a GROUP BY should be an axis of its own. */
+  readonly makesArray?: boolean;
   /** The select list is a lone `*`. */
   readonly star: boolean;
 }

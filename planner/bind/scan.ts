@@ -1,4 +1,5 @@
 import { cellTypeOf } from '../../codecs/cell-type.ts';
+import { cellsOf } from '../../codecs/column.ts';
 import type { Plan } from '../../engine/plan.ts';
 import type { ArrayRelation } from '../../sql/catalog/relation.ts';
 import { readManifest } from '../../storage/read-manifest.ts';
@@ -6,7 +7,7 @@ import type { ColumnSchema } from '../../storage/schema.ts';
 import { axisNumbers, type Grid, type NamedTerm, newVariable, type Variable } from '../grid.ts';
 import { take } from '../grid-operators.ts';
 import { orderOf } from '../labels/evaluate.ts';
-import { product, type Vector } from '../labels/vector.ts';
+import type { Vector } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { plainQuery, type Query } from './query.ts';
 
@@ -76,5 +77,5 @@ export function scanArray(planning: Planning, array: ArrayRelation): Query {
       variable: { kind: 'cell', column: index, type: attribute.type, dictionary, metadata: attribute.metadata },
     };
   });
-  return sourceQuery(planning, { plan, density: cells / Math.max(1, product(shape)), metadata }, source);
+  return sourceQuery(planning, { plan, density: cells / Math.max(1, cellsOf(shape)), metadata }, source);
 }

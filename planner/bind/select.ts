@@ -30,6 +30,7 @@ export function refuseLocking(planning: Planning, select: SelectStmt): void {
 export async function bindBody(
   planning: Planning,
   select: SelectStmt,
+  makesArray: boolean,
   outer?: Outer,
 ): Promise<{ query: Query; alwaysOneRow: boolean }> {
   refuseLocking(planning, select);
@@ -40,7 +41,7 @@ export async function bindBody(
   const [parts, conditions] = [[...from.parts, ...(outer ? [outer.rows] : [])], [...from.conditions]];
   for (const conjunct of planning.unbound ? [] : conjunctsOf(select.whereClause)) {
     // An array that is to be stored must gain no axes.
-    const joined = planning.makesArray ? undefined : await asJoin(planning, scope, conjunct);
+    const joined = makesArray ? undefined : await asJoin(planning, scope, conjunct);
     if (joined) parts.push(joined.part);
     conditions.push(...(joined?.conditions ?? (await resolveConditions(planning, scope, conjunct))));
   }
@@ -49,7 +50,7 @@ export async function bindBody(
   const rows = await joinInner(planning, { parts, conditions });
   let query: Query = { ...clauses, grid: rows.grid, where: rows.where, sort: keepsOrder ? from.sort : clauses.sort };
   if (outer) query = forEachRow(planning, query, outer);
-  query = { ...query, isFenced: !isFlat(planning, query) };
+  query = { ...query, makesArray, isFenced: !isFlat(planning, query) };
   for (const rule of RULES) {
     const next = await attempt(() => rule(planning, query));
     if (next instanceof Unsupported) {
@@ -64,7 +65,8 @@ export async function bindBody(
 
 async function bindAnew(planning: Planning, select: SelectStmt): Promise<Query> {
   if (select.op !== 'SETOP_NONE' && !select.withClause) return stackUnion(planning, select);
-  return (await bindBody(planning, await withLateralScalars(planning, select))).query;
+  return (await bindBody(planning, await withLateralScalars(planning, select), planning.arraySelects.has(select)))
+    .query;
 }
 
 /** A SELECT of a prepared tree, with as much of it in the engine as can be. */

@@ -3,8 +3,8 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { CopyStmt, Node } from 'libpg-query';
+import { cellsOf } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
-import { product } from '../../formats/bytes/layout.ts';
 import { type ExportSource, shapeOf } from '../../formats/export/export-source.ts';
 import { replaceFile } from '../../formats/export/replace-file.ts';
 import { zipFolder } from '../../formats/export/zip-folder.ts';
@@ -30,7 +30,7 @@ async function reduced(
   options: ExportOptions,
 ): Promise<PlannedArray> {
   const size = usefulCells(pictureAxes(planned).length, options);
-  if (planned.plan.shape.every((length) => length <= 2 * size) || product(planned.plan.shape) <= 1 << 20)
+  if (planned.plan.shape.every((length) => length <= 2 * size) || cellsOf(planned.plan.shape) <= 1 << 20)
     return planned;
   const [{ tree }] = parseStatements(`SELECT * FROM overview((SELECT), size => ${2 * size})`);
   const overview = transform(tree, (node) =>
@@ -84,5 +84,5 @@ export async function copyArray(
       await rm(folder, { recursive: true, force: true });
     }
   }
-  return product(shapeOf(source));
+  return cellsOf(shapeOf(source));
 }

@@ -1,8 +1,7 @@
-import type { Column } from '../../codecs/column.ts';
+import { type Column, cellsOf } from '../../codecs/column.ts';
 import type { Run } from '../../engine/engine.ts';
 import type { Expression } from '../../engine/expression.ts';
 import type { AggregateCall, Plan } from '../../engine/plan.ts';
-import { product } from '../../formats/bytes/layout.ts';
 import type { ExportSource, Survey } from '../../formats/export/export-source.ts';
 import { isValid } from '../../formats/validity.ts';
 import { progressOf } from '../commands/progress.ts';
@@ -21,7 +20,7 @@ async function survey(context: Context, plan: Plan, run: Run): Promise<Survey[]>
   return plan.columns.map((_, column) => {
     const [count, least, greatest] = columns.slice(3 * column, 3 * column + 3);
     return {
-      hasNull: count.values[0] < product(plan.shape),
+      hasNull: count.values[0] < cellsOf(plan.shape),
       range: isValid(least.valid, 0) ? [least.values[0], greatest.values[0]] : null,
     };
   });
@@ -42,8 +41,8 @@ export async function plannedSource(
     notice: (message) => context.notice(message),
     survey: () => survey(context, plan, run),
     async read(box) {
-      progress?.(done, product(plan.shape));
-      done += product(box.size);
+      progress?.(done, cellsOf(plan.shape));
+      done += cellsOf(box.size);
       const { columns, exists } = await context.engine.read(plan, box, run);
       if (exists === null) return columns;
       return columns.map(

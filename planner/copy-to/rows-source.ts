@@ -1,9 +1,9 @@
 import type { Node } from 'libpg-query';
 import { type Cells, cellTypeOf, newCells, type ValueType } from '../../codecs/cell-type.ts';
-import type { Box, Column, Labels } from '../../codecs/column.ts';
+import { type Box, type Column, cellsOf, type Labels } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { concatRows, listOf, type Rows, type Values, valuesOf } from '../../engine/write/rows.ts';
-import { product, stridesOf } from '../../formats/bytes/layout.ts';
+import { stridesOf } from '../../formats/bytes/layout.ts';
 import type { ExportSource, Survey } from '../../formats/export/export-source.ts';
 import { gatherBits } from '../../formats/validity.ts';
 import { columnRef, select, target } from '../../sql/template.ts';
@@ -80,7 +80,7 @@ function surveyOf(values: Values, cells: number): Survey {
 
 function columnIn({ start, size }: Box, axes: readonly Coded[], { type, cells, nulls }: Values): Column {
   const strides = stridesOf(size, 1);
-  const values = newCells(cellTypeOf(type), product(size));
+  const values = newCells(cellTypeOf(type), cellsOf(size));
   const flags = new Uint8Array(values.length);
   for (let row = 0; row < cells.length; row++) {
     let at = nulls?.[row] ? -1 : 0;
@@ -115,7 +115,7 @@ export async function rowsSource(
     keys.push(keys.length);
   }
   if (keys.length === columns.length) throw noDimensions(names);
-  const cells = product(axes.map(({ distinct }) => distinct.length));
+  const cells = cellsOf(axes.map(({ distinct }) => distinct.length));
   if (cells > MOST_CELLS) {
     throw new DatabaseError('54000', `the query's ${count} rows would spread over ${cells} cells`, {
       hint: STORE_HINT,

@@ -1,14 +1,13 @@
 import type { ExplainStmt, Node } from 'libpg-query';
 import { CELL_BYTES } from '../../codecs/cell-type.ts';
+import { cellsOf } from '../../codecs/column.ts';
 import type { Plan } from '../../engine/plan.ts';
-import type { Field } from '../../sql/backend.ts';
 import { print } from '../../sql/print.ts';
 import { quoteLiteral } from '../../sql/quote.ts';
 import { select } from '../../sql/template.ts';
-import { as } from '../../sql/tree.ts';
+import { as, findAll } from '../../sql/tree.ts';
 import type { Action } from '../action.ts';
 import { arrayText } from '../labels/scalar-text.ts';
-import { product } from '../labels/vector.ts';
 import { executedBy } from '../plan-execute.ts';
 import { fieldsOf, type Split, splitStatement } from '../plan-select.ts';
 import type { Planning, Written } from '../planning.ts';
@@ -32,9 +31,9 @@ function optionOf({ options = [] }: ExplainStmt, name: string): string | undefin
 /** Roughly how many cells are read: a cut of an array reads only that much of it. */
 function cellsRead(plan: Plan): number {
   if (plan.kind === 'join') return cellsRead(plan.left) + cellsRead(plan.right);
-  if (!('input' in plan)) return product(plan.shape);
+  if (!('input' in plan)) return cellsOf(plan.shape);
   const share =
-    plan.kind === 'take' || plan.kind === 'pick' ? product(plan.shape) / Math.max(1, product(plan.input.shape)) : 1;
+    plan.kind === 'take' || plan.kind === 'pick' ? cellsOf(plan.shape) / Math.max(1, cellsOf(plan.input.shape)) : 1;
   return cellsRead(plan.input) * Math.min(1, share);
 }
 
@@ -135,8 +134,11 @@ export async function planExplain(planning: Planning, explain: ExplainStmt, writ
   const tree = query && (await prepare(planning, query));
   if (!tree) return null;
   const { backend } = planning.context;
-  if (written && !planning.hasCalls) await backend.describe(written.text, written.parameterTypes);
-  const fields: readonly Field[] | undefined = await fieldsOf(planning, tree);
+  // A CTE that nothing uses has left the tree, and its errors with it.
+  if (written && !planning.hasCalls && findAll(query, 'CommonTableExpr').length > 0) {
+    await backend.describe(written.text, written.parameterTypes);
+  }
+  const fields = await fieldsOf(planning, tree);
   // The host checks the options, on a statement that does nothing.
   const nothing: Node = { ExplainStmt: { ...explain, query: select({}) } };
   const { fields: columns } = await backend.query(print(nothing));

@@ -1,8 +1,9 @@
 import type { Expression } from '../../engine/expression.ts';
+import { castTo } from '../../engine/expressions/walk.ts';
 import { readScalar } from '../labels/scalar-text.ts';
 import { isFloat, isInteger, type Scalar, sequence } from '../labels/vector.ts';
 import { Unsupported } from '../unsupported.ts';
-import { type Compiled, castTo, constantValue, entries, literal, representationOf } from './compiled.ts';
+import { type Compiled, constantValue, entries, literal, representationOf } from './compiled.ts';
 import { atOneScale, numericAsFloat, scaled } from './numeric.ts';
 
 /** Each casts implicitly to those after it. */

@@ -19,10 +19,6 @@ export function constant(type: CellType, value: number | bigint | null): Express
   return { kind: 'constant', type, value: type === 'int8' && value !== null ? BigInt(value) : value };
 }
 
-export function castTo(type: CellType, operand: Expression): Expression {
-  return operand.type === type ? operand : { kind: 'cast', type, operand };
-}
-
 export function arithmetic(operator: ArithmeticOperator, left: Expression, right: Expression): Expression {
   return { kind: 'arithmetic', operator, left, right, type: left.type };
 }

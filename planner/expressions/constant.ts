@@ -32,6 +32,12 @@ export async function constantOf(planning: Planning, term: Node, type: string): 
   return (await evaluateConstant(planning, cast(term, type))).values[0];
 }
 
+/** A constant number of rows, as a limit or an offset is. */
+export async function rowCount(planning: Planning, term: Node | undefined): Promise<number | null> {
+  const count = term ? await constantOf(planning, term, 'int8') : null;
+  return count === null ? null : Number(count);
+}
+
 /** For work that has no way round: what the host refused becomes the user's error. */
 export function asUserError(reason: Unsupported, hint?: string): DatabaseError {
   if (reason instanceof HostFailure) return new DatabaseError(reason.code, reason.hostMessage, { hint });

@@ -1,8 +1,9 @@
 import type { Expression, MathFunction } from '../../engine/expression.ts';
+import { castTo } from '../../engine/expressions/walk.ts';
 import { isFloat, isInteger } from '../labels/vector.ts';
 import { Unsupported } from '../unsupported.ts';
 import { coerce, commonType, isNumber } from './coerce.ts';
-import { arithmetic, type Compiled, castTo, compare, constant, constantValue, logical } from './compiled.ts';
+import { arithmetic, type Compiled, compare, constant, constantValue, logical } from './compiled.ts';
 import { scaled } from './numeric.ts';
 
 const SYNONYMS: Readonly<Record<string, MathFunction>> = { ceiling: 'ceil', log: 'log10', pow: 'power' };

@@ -1,7 +1,8 @@
 import type { ArithmeticOperator, Expression } from '../../engine/expression.ts';
+import { castTo } from '../../engine/expressions/walk.ts';
 import { isInteger, type Scalar } from '../labels/vector.ts';
 import { Unsupported } from '../unsupported.ts';
-import { arithmetic, type Compiled, castTo, constant, entries } from './compiled.ts';
+import { arithmetic, type Compiled, constant, entries } from './compiled.ts';
 
 // The engine has no numeric type. One with few digits is held exactly, as an int8 and a power of ten.
 

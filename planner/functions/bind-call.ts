@@ -3,6 +3,7 @@ import { DatabaseError } from '../../codecs/database-error.ts';
 import { print } from '../../sql/print.ts';
 import { cast, select, stringLiteral, subquery, target } from '../../sql/template.ts';
 import { as, namesOf } from '../../sql/tree.ts';
+import { markAsArray } from '../bind/array-selects.ts';
 import { aliasOf, asSource } from '../bind/from-item.ts';
 import { bindSelect } from '../bind/select.ts';
 import { asUserError } from '../expressions/constant.ts';
@@ -62,6 +63,7 @@ async function bindArray(site: Call, argument: Node): Promise<ArrayValue> {
       detail,
     );
   }
+  markAsArray(planning, query);
   const array = await attempt(async () => arrayOf(planning, asSource(planning, await bindSelect(planning, query))));
   if (!(array instanceof Unsupported)) return array;
   if (array instanceof HostFailure) throw asUserError(array);
@@ -84,7 +86,6 @@ async function bindAnew(planning: Planning, range: RangeFunction, node: FuncCall
     throw unbound.error('the first argument must be an array', undefined, '42883');
   if (range.ordinality || range.coldeflist)
     throw unbound.error('takes no column definitions and no WITH ORDINALITY', undefined, '42601');
-  planning.makesArray = true;
   const arrays: ArrayValue[] = [];
   for (const query of queries) arrays.push(await bindArray(unbound, query));
   const call = new Call(planning, site, queries, arrays, (node.args ?? []).slice(queries.length));

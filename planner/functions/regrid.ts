@@ -1,8 +1,9 @@
+import { cellsOf } from '../../codecs/column.ts';
 import type { Aggregate, AggregateCall, Group } from '../../engine/plan.ts';
 import { as } from '../../sql/tree.ts';
 import { mapLabels, newVariable } from '../grid.ts';
 import { regatherer } from '../grid-operators.ts';
-import { product, sequence } from '../labels/vector.ts';
+import { sequence } from '../labels/vector.ts';
 import { resultType } from '../rules/aggregate-plan.ts';
 import type { ArrayValue } from './array-value.ts';
 import { type ArrayFunction, assignment, type Call } from './call.ts';
@@ -41,7 +42,7 @@ export function overBlocks(
     variables.set(made.name, { ...result, kind: 'cell', column });
     return { name, term: made.term };
   });
-  const density = Math.min(1, grid.density * product(sizes));
+  const density = Math.min(1, grid.density * cellsOf(sizes));
   return { grid: { ...grid, plan, variables, density }, where: [], dimensions, columns: [...dimensions, ...columns] };
 }
 

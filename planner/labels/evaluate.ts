@@ -1,9 +1,10 @@
 import type { Node } from 'libpg-query';
+import { cellsOf } from '../../codecs/column.ts';
 import { axesOf, type LabelVariable, labelsOf, type Space, variableOf, variablesIn } from '../grid.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
 import { hostVectors, inputSql, termSql } from './host-vectors.ts';
-import { compareNumbers, directionOf, gather, isHeld, product, type Scalar, sequence, type Vector } from './vector.ts';
+import { compareNumbers, directionOf, gather, isHeld, type Scalar, sequence, type Vector } from './vector.ts';
 
 /** The most positions that the host evaluates an expression on, at a microsecond or so each. */
 export const MOST_POSITIONS = 8_000_000;
@@ -62,7 +63,7 @@ function tooMany(): Unsupported {
 async function onHost(planning: Planning, grid: Space, terms: readonly Node[], outputs: string[]): Promise<Evaluated> {
   const axes = labelAxes(grid, terms);
   const lengths = axes.map((axis) => grid.plan.shape[axis]);
-  if (product(lengths) > MOST_POSITIONS) throw tooMany();
+  if (cellsOf(lengths) > MOST_POSITIONS) throw tooMany();
   const rows = axes.map((axis) => axisRows(grid, terms, axis, true));
   const { from, numbers, inputs } = crossing(rows);
   const number = numbers.reduce((sum, next, axis) => `(${sum}) * ${rows[axis].count} + ${next}`, '0');

@@ -119,7 +119,3 @@ export function sequence(length: number, start = 0): Int32Array {
   for (let index = 0; index < length; index++) positions[index] = start + index;
   return positions;
 }
-
-export function product(lengths: readonly number[]): number {
-  return lengths.reduce((cells, length) => cells * length, 1);
-}

@@ -1,7 +1,7 @@
 import type { CellType } from '../../codecs/cell-type.ts';
+import { cellsOf } from '../../codecs/column.ts';
 import type { AggregateCall, Group, Plan } from '../../engine/plan.ts';
 import { columnExpression, joinPlans, project } from '../grid-operators.ts';
-import { product } from '../labels/vector.ts';
 
 const MOST_OCCUPIED = 4_000_000;
 
@@ -38,7 +38,7 @@ function overOccupied(
     group.kind === 'axis' ? [group.axis] : group.kind === 'mapped' ? group.axes : [],
   );
   const occupiedShape = [...shape, ...operand.axes.map((axis) => input.shape[axis])];
-  if (operand.axes.some((axis) => grouped.includes(axis)) || product(occupiedShape) > MOST_OCCUPIED) return undefined;
+  if (operand.axes.some((axis) => grouped.includes(axis)) || cellsOf(occupiedShape) > MOST_OCCUPIED) return undefined;
   const own = operand.axes.map((axis): Group => ({ kind: 'axis', axis }));
   const occupied = aggregate(input, [...groups, ...own], occupiedShape, [{ name: 'count', operands: [] }]);
   const labels = { ...operand, axes: operand.axes.map((_, index) => groups.length + index) };

@@ -1,12 +1,14 @@
 import type { Node } from 'libpg-query';
+import { cellsOf } from '../../codecs/column.ts';
 import type { Group } from '../../engine/plan.ts';
 import { fingerprint } from '../../sql/tree.ts';
 import { compile, compileValue, isLong } from '../expressions/compile.ts';
 import { compileNode } from '../expressions/compile-node.ts';
+import type { Compiled } from '../expressions/compiled.ts';
 import { distinctCells, ranked, valuesOf } from '../expressions/tabulate.ts';
 import { axesOf, type Grid, newVariable, type Variable, variableOf } from '../grid.ts';
 import { countOf, rank } from '../labels/evaluate.ts';
-import { gather, product } from '../labels/vector.ts';
+import { gather } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { attempt, Unsupported } from '../unsupported.ts';
 import { connected } from './connected.ts';
@@ -58,8 +60,14 @@ async function groupLabels(planning: Planning, grid: Grid, grouping: Grouping, k
   grouping.shape.push(first.length);
 }
 
-async function groupCells(planning: Planning, grid: Grid, grouping: Grouping, key: Node): Promise<void> {
-  const value = await ranked(planning, await compileValue(planning, grid, key));
+async function groupCells(
+  planning: Planning,
+  grid: Grid,
+  grouping: Grouping,
+  key: Node,
+  compiled?: Compiled,
+): Promise<void> {
+  const value = await ranked(planning, compiled ?? (await compileValue(planning, grid, key)));
   const values = await distinctCells(planning, grid, value.expression, MOST_VALUES);
   const { name, term } = newVariable();
   grouping.variables.set(name, {
@@ -73,16 +81,21 @@ async function groupCells(planning: Planning, grid: Grid, grouping: Grouping, ke
   grouping.shape.push(values.values.length);
 }
 
-/** Whether the engine works a term of labels out by itself, rather than looking it up. */
-async function isComputed(planning: Planning, grid: Grid, key: Node): Promise<boolean> {
+/** A term of labels as the engine works it out by itself, without a lookup, if it can. */
+async function computed(planning: Planning, grid: Grid, key: Node): Promise<Compiled | undefined> {
   const compiled = await attempt(() =>
     compileNode(planning, key, (operand) => compile(planning, grid, operand as Node)),
   );
-  return !(compiled instanceof Unsupported) && !compiled.inexact;
+  return compiled instanceof Unsupported || compiled.inexact ? undefined : compiled;
 }
 
 /** Keys on the same axes are numbered together, unless the result is to be an array, with a dimension for each. */
-export async function groupKeys(planning: Planning, grid: Grid, all: readonly Node[]): Promise<Grouping> {
+export async function groupKeys(
+  planning: Planning,
+  grid: Grid,
+  all: readonly Node[],
+  makesArray: boolean,
+): Promise<Grouping> {
   const grouping: Grouping = { groups: [], shape: [], variables: new Map(), terms: new Map() };
   const keys = [...new Map(all.map((key) => [fingerprint(key), key])).values()];
   if (planning.functions.changesRows(keys)) throw new Unsupported('a group is by a volatile or set-returning function');
@@ -93,13 +106,14 @@ export async function groupKeys(planning: Planning, grid: Grid, all: readonly No
   const whole = [...new Set(keys.map(wholeAxis))].filter((axis) => axis !== undefined).sort((a, b) => a - b);
   // A key that follows from axes that are kept whole, or a constant, makes no further groups.
   const others = keys.filter((key) => !axesOf(grid, key)?.every((axis) => whole.includes(axis)));
-  const onCells: Node[] = [];
+  const onCells = new Map<Node, Compiled | undefined>();
   for (const key of others) {
     const axes = axesOf(grid, key);
-    if (!axes || (isLong(grid, axes) && (await isComputed(planning, grid, key)))) onCells.push(key);
+    const compiled = axes && isLong(grid, axes) ? await computed(planning, grid, key) : undefined;
+    if (!axes || compiled) onCells.set(key, compiled);
   }
-  const onLabels = others.filter((key) => !onCells.includes(key));
-  const sets = planning.makesArray
+  const onLabels = others.filter((key) => !onCells.has(key));
+  const sets = makesArray
     ? onLabels.map((key) => ({ axes: axesOf(grid, key) ?? [], items: [key] }))
     : connected(onLabels, (key) => axesOf(grid, key) ?? []);
   // In the input's order of axes, so that a tile of the input is a tile of the result.
@@ -108,11 +122,11 @@ export async function groupKeys(planning: Planning, grid: Grid, all: readonly No
   )) {
     if (set.items.length === 0) keepAxis(grid, grouping, set.axes[0]);
     else if ((await attempt(() => groupLabels(planning, grid, grouping, set.items))) instanceof Unsupported) {
-      onCells.push(...set.items);
+      for (const key of set.items) onCells.set(key, undefined);
     }
   }
-  for (const key of onCells) await groupCells(planning, grid, grouping, key);
-  if (onCells.length > 0 && product(grouping.shape) > MOST_CROSSED) {
+  for (const [key, compiled] of onCells) await groupCells(planning, grid, grouping, key, compiled);
+  if (onCells.size > 0 && cellsOf(grouping.shape) > MOST_CROSSED) {
     throw new Unsupported('the groups on cells are too many; round them with floor() first');
   }
   return grouping;

@@ -1,8 +1,8 @@
 import type { Node } from 'libpg-query';
+import { cellsOf } from '../../codecs/column.ts';
 import type { Rows } from '../bind/query.ts';
 import { estimatedRows, type Grid, variablesIn, withVariables } from '../grid.ts';
 import { join } from '../grid-operators.ts';
-import { product } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
 import { align, isBare } from './align.ts';
@@ -20,8 +20,8 @@ export function avoids(grids: readonly Grid[], term: Node): boolean {
 async function joinTwo(planning: Planning, left: Rows, right: Rows, conditions: readonly Node[]): Promise<Rows> {
   const { pairs, rest } = await matchLabels(planning, left.grid, right.grid, conditions);
   const [first, second] = align(left.grid, right.grid, pairs);
-  const larger = Math.max(product(left.grid.plan.shape), product(right.grid.plan.shape), 1000);
-  if (rest.length > 0 && product(first.plan.shape) > larger * MOST_GROWTH) {
+  const larger = Math.max(cellsOf(left.grid.plan.shape), cellsOf(right.grid.plan.shape), 1000);
+  if (rest.length > 0 && cellsOf(first.plan.shape) > larger * MOST_GROWTH) {
     throw new Unsupported('a join compares cells across whole arrays; join on the dimensions too');
   }
   const grid = isBare(second.plan) ? withVariables(first, second.variables) : join(first, second, 'both');

@@ -1,4 +1,5 @@
 import type { Node } from 'libpg-query';
+import { cellsOf } from '../../codecs/column.ts';
 import type { Expression } from '../../engine/expression.ts';
 import { allOf, expression } from '../../sql/template.ts';
 import type { Rows } from '../bind/query.ts';
@@ -6,7 +7,7 @@ import { compare, constant, logical, lookup } from '../expressions/compiled.ts';
 import { axesOf, axisNumbers, type Grid, newVariable, variableOf, withVariables } from '../grid.ts';
 import { arrangePlan, columnExpression, filter, join, joinPlans, take, withColumn } from '../grid-operators.ts';
 import { MOST_POSITIONS } from '../labels/evaluate.ts';
-import { columnOf, product, sequence } from '../labels/vector.ts';
+import { columnOf, sequence } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
 import { aggregatePlan } from './aggregate-plan.ts';
@@ -30,8 +31,8 @@ function manyMatches(): Unsupported {
 /** Adds a pair for each position of `kept` that has none. No position may have two. */
 function keepAll(shape: readonly number[], kept: Side, other: Side): [Side, Side] {
   const lengths = kept.axes.map((axis) => shape[axis]);
-  if (product(lengths) > MOST_POSITIONS) throw manyMatches();
-  const pairAt = new Int32Array(product(lengths)).fill(-1);
+  if (cellsOf(lengths) > MOST_POSITIONS) throw manyMatches();
+  const pairAt = new Int32Array(cellsOf(lengths)).fill(-1);
   const lone: number[] = [];
   for (const pair of kept.positions[0].keys()) {
     const place = kept.positions.reduce((sum, list, index) => sum * lengths[index] + list[pair], 0);
@@ -40,7 +41,7 @@ function keepAll(shape: readonly number[], kept: Side, other: Side): [Side, Side
     else pairAt[place] = pair;
   }
   const own = lengths.map((length, index) => {
-    const stride = product(lengths.slice(index + 1));
+    const stride = cellsOf(lengths.slice(index + 1));
     return Int32Array.from([...pairAt.map((_, place) => Math.floor(place / stride) % length), ...lone.map(() => -1)]);
   });
   const pairs = [...pairAt, ...lone];

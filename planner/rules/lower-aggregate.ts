@@ -1,4 +1,5 @@
 import type { FuncCall, Node } from 'libpg-query';
+import { cellsOf } from '../../codecs/column.ts';
 import type { Expression } from '../../engine/expression.ts';
 import type { AggregateCall, MomentFunction, PairFunction } from '../../engine/plan.ts';
 import { cast, expression, parseExpression } from '../../sql/template.ts';
@@ -11,7 +12,7 @@ import { constantOf } from '../expressions/constant.ts';
 import { type Scaled, scaled, scaledText } from '../expressions/numeric.ts';
 import { ranked } from '../expressions/tabulate.ts';
 import { estimatedRows, type Grid, type Representation } from '../grid.ts';
-import { isFloat, isInteger, product } from '../labels/vector.ts';
+import { isFloat, isInteger } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
 import { compileCondition } from './push-conditions.ts';
@@ -136,7 +137,7 @@ async function percentile(
 export async function lowerAggregate(planning: Planning, grid: Grid, call: FuncCall, add: AddCall): Promise<Node> {
   const name = planning.functions.builtinName(call) ?? '';
   const filter = call.agg_filter && (await compileCondition(planning, grid, call.agg_filter));
-  const lowering = new Lowering(add, { filter, distinct: call.agg_distinct }, product(grid.plan.shape));
+  const lowering = new Lowering(add, { filter, distinct: call.agg_distinct }, cellsOf(grid.plan.shape));
   const args = call.args ?? [];
   if (name === 'percentile_cont' || name === 'percentile_disc') return percentile(planning, grid, lowering, name, call);
   if (PAIRS.test(name) && !call.agg_distinct) {

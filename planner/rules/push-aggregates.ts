@@ -1,11 +1,11 @@
 import type { FuncCall, Node } from 'libpg-query';
+import { cellsOf } from '../../codecs/column.ts';
 import type { AggregateCall } from '../../engine/plan.ts';
 import { expression } from '../../sql/template.ts';
 import { as, fingerprint, transform, walk } from '../../sql/tree.ts';
 import type { Metadata } from '../../storage/schema.ts';
 import { mapOutputs, outputTerms, type Query } from '../bind/query.ts';
 import { estimatedRows, type Grid, newVariable, variableName, variablesIn } from '../grid.ts';
-import { product } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
 import { aggregatePlan } from './aggregate-plan.ts';
@@ -32,8 +32,9 @@ export async function aggregateGrid(
   input: Grid,
   keys: readonly Node[],
   terms: readonly Node[],
+  makesArray = false,
 ): Promise<{ grid: Grid; grouping: Grouping; carry: (term: Node) => Node }> {
-  const grouping = await groupKeys(planning, input, finestKeys(keys));
+  const grouping = await groupKeys(planning, input, finestKeys(keys), makesArray);
   const variables = new Map(grouping.variables);
   const calls: AggregateCall[] = [];
   const addFinal: AddCall = (call, result) => {
@@ -66,7 +67,7 @@ export async function aggregateGrid(
   for (const [key, call] of wanted) replacements.set(key, await lowerAggregate(planning, input, call, add));
   const plan = aggregatePlan(input.plan, grouping.groups, grouping.shape, calls);
   const density =
-    grouping.groups.length === 0 ? 1 : Math.min(1, estimatedRows(input) / Math.max(1, product(plan.shape)));
+    grouping.groups.length === 0 ? 1 : Math.min(1, estimatedRows(input) / Math.max(1, cellsOf(plan.shape)));
   const carry = (term: Node): Node =>
     transform(term, (node) => ('SelectStmt' in node ? node : replacements.get(fingerprint(node))));
   return { grid: { plan, variables, density, metadata: input.metadata }, grouping, carry };
@@ -81,7 +82,13 @@ export async function pushAggregates(planning: Planning, query: Query): Promise<
   const constantKeys = keys.length > 0 && keys.every((key) => variablesIn(query.grid, key).size === 0);
   const having = [...query.grouping.having, ...(constantKeys ? [expression`pg_catalog.count(*) > 0`] : [])];
   await planning.functions.load(planning.context.backend, having);
-  const { grid, carry } = await aggregateGrid(planning, query.grid, keys, [...outputTerms(query), ...having]);
+  const { grid, carry } = await aggregateGrid(
+    planning,
+    query.grid,
+    keys,
+    [...outputTerms(query), ...having],
+    query.makesArray,
+  );
   if (hasGroupingSets(keys)) {
     const grouping = { ...query.grouping, keys: keys.map(carry), having: query.grouping.having.map(carry) };
     return { ...mapOutputs(query, carry), grid, grouping };

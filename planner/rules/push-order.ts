@@ -1,13 +1,12 @@
-import type { Node } from 'libpg-query';
+import { cellsOf } from '../../codecs/column.ts';
 import type { RowRequest, SortKey } from '../../engine/row-request.ts';
 import type { Query, SortTerm } from '../bind/query.ts';
 import { compileValue } from '../expressions/compile.ts';
-import { constantOf } from '../expressions/constant.ts';
+import { rowCount } from '../expressions/constant.ts';
 import { ranked } from '../expressions/tabulate.ts';
 import { axesOf, axisNumbers, type Grid } from '../grid.ts';
 import { arrange, take } from '../grid-operators.ts';
 import { countOf, orderOf, rank } from '../labels/evaluate.ts';
-import { product } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { attempt, Unsupported } from '../unsupported.ts';
 
@@ -44,12 +43,6 @@ async function orderAxes(planning: Planning, input: Grid, sort: readonly SortTer
   );
 }
 
-async function rowCount(planning: Planning, node: Node | undefined): Promise<number | null> {
-  const count = node ? await constantOf(planning, node, 'int8') : null;
-  if (count !== null && Number(count) < 0) throw new Unsupported('LIMIT or OFFSET is negative');
-  return count === null ? null : Number(count);
-}
-
 /** ORDER BY and LIMIT of a flat query, as a request for rows. */
 export async function pushOrder(planning: Planning, { grid, sort, limit: clause }: Query): Promise<Ordered> {
   if (clause.limitOption === 'LIMIT_OPTION_WITH_TIES' || sort.some(({ using }) => using)) {
@@ -59,8 +52,9 @@ export async function pushOrder(planning: Planning, { grid, sort, limit: clause 
     await rowCount(planning, clause.limitCount),
     (await rowCount(planning, clause.limitOffset)) ?? 0,
   ];
+  if (Math.min(limit ?? 0, offset) < 0) throw new Unsupported('LIMIT or OFFSET is negative');
   if (sort.length === 0)
-    return { grid, limit, offset, order: product(grid.plan.shape) <= MOST_TIDY_CELLS ? 'positions' : 'any' };
+    return { grid, limit, offset, order: cellsOf(grid.plan.shape) <= MOST_TIDY_CELLS ? 'positions' : 'any' };
   const ordered = await attempt(() => orderAxes(planning, grid, sort));
   if (ordered && !(ordered instanceof Unsupported)) return { grid: ordered, limit, offset, order: 'positions' };
   if (limit === null || limit + offset > MOST_TOP_ROWS) {

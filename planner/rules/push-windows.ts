@@ -14,7 +14,7 @@ import { broadcastAggregate } from './broadcast-aggregate.ts';
 import { lowerAggregate, MOMENTS, sameAs } from './lower-aggregate.ts';
 import { OverBuilder } from './over-builder.ts';
 import { requireNoConditions } from './push-conditions.ts';
-import { alongAxis, coversPartition, frameOf, ROW_NUMBERS, rowCount } from './window-frame.ts';
+import { alongAxis, coversPartition, frameOf, ROW_NUMBERS, windowOffset } from './window-frame.ts';
 
 const SLIDING = new Set<string>(['count', 'sum', 'min', 'max', ...Object.values(MOMENTS)]);
 
@@ -26,7 +26,7 @@ async function lowerOffset(
   direction: number,
 ): Promise<Node> {
   const [value, offset, fallback] = call.args ?? [];
-  const rows = direction * (offset ? await rowCount(planning, offset) : 1) + 0;
+  const rows = direction * (offset ? await windowOffset(planning, offset) : 1) + 0;
   const operands = [
     await compileValue(planning, grid, value),
     ...(fallback ? [await compile(planning, grid, fallback)] : []),

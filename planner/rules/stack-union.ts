@@ -1,4 +1,5 @@
 import type { Node, SelectStmt } from 'libpg-query';
+import { cellsOf } from '../../codecs/column.ts';
 import type { Expression } from '../../engine/expression.ts';
 import type { Plan } from '../../engine/plan.ts';
 import { cast, selectAll } from '../../sql/template.ts';
@@ -13,7 +14,7 @@ import type { Compiled } from '../expressions/compiled.ts';
 import { axesOf, estimatedRows, type Grid, type NamedTerm, newVariable, type Variable } from '../grid.ts';
 import { arrange, columnExpression, joinPlans, project, takePlan } from '../grid-operators.ts';
 import { evaluate } from '../labels/evaluate.ts';
-import { product, type Scalar, sequence } from '../labels/vector.ts';
+import { type Scalar, sequence } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
 import { sameAs } from './lower-aggregate.ts';
@@ -109,10 +110,11 @@ export async function stackUnion(planning: Planning, select: SelectStmt): Promis
     const operands = [column, column + stacked.length].map((at) => columnExpression(both, at));
     return { kind: 'coalesce', operands, type: pair[0].type };
   });
-  const density = (estimatedRows(grids[0]) + estimatedRows(grids[1])) / Math.max(1, product(shape));
+  const density = (estimatedRows(grids[0]) + estimatedRows(grids[1])) / Math.max(1, cellsOf(shape));
   const grid = { plan: project(both, either), variables, density, metadata: {} };
   const { sortClause, limitCount, limitOffset, limitOption } = select;
   const outer = { ...selectAll({} as Node).SelectStmt, sortClause, limitCount, limitOffset, limitOption };
   const clauses = await resolveClauses(planning, scopeOf('', undefined, columns), outer);
-  return pushDistinct(planning, { ...clauses, grid, where: [], distinct: select.all ? undefined : [] });
+  const makesArray = planning.arraySelects.has(select);
+  return pushDistinct(planning, { ...clauses, grid, makesArray, where: [], distinct: select.all ? undefined : [] });
 }

@@ -2,7 +2,7 @@ import type { FuncCall, Node, WindowDef } from 'libpg-query';
 import type { Extent } from '../../engine/plan.ts';
 import { as } from '../../sql/tree.ts';
 import { sortTerm } from '../bind/clauses.ts';
-import { constantOf } from '../expressions/constant.ts';
+import { rowCount } from '../expressions/constant.ts';
 import { axesOf, type Grid, variableOf } from '../grid.ts';
 import { take } from '../grid-operators.ts';
 import { countOf, orderOf, rank } from '../labels/evaluate.ts';
@@ -23,10 +23,10 @@ const FRAME = {
 };
 export const ROW_NUMBERS = new Set(['row_number', 'rank', 'dense_rank']);
 
-export async function rowCount(planning: Planning, node: Node | undefined): Promise<number> {
-  const count = await constantOf(planning, node as Node, 'int8');
+export async function windowOffset(planning: Planning, term: Node): Promise<number> {
+  const count = await rowCount(planning, term);
   if (count === null) throw new Unsupported('a window has a null offset');
-  return Number(count);
+  return count;
 }
 
 /** With one row for each value of the order, RANGE and GROUPS frames have no peers to add. */
@@ -38,7 +38,7 @@ export async function frameOf(
     throw new Unsupported('a window frame has EXCLUDE or a RANGE offset; ROWS frames and window_agg run in the engine');
   }
   const bound = async (offset: Node | undefined, preceding: number): Promise<number> => {
-    const rows = offset ? await rowCount(planning, offset) : 0;
+    const rows = offset ? await windowOffset(planning, offset) : 0;
     if (rows < 0) throw new Unsupported('a window has a negative offset');
     return frameOptions & preceding ? 0 - rows : rows;
   };

@@ -27,12 +27,6 @@ export async function createArrayAndTable(
   await client.query(`CREATE TABLE public.${name} USING mdarray WITH (${options}) AS SELECT * FROM oracle.${name}`);
 }
 
-/** Gives an array that exists its ordinary table. */
-export async function copyToTable(client: TestClient, name: string) {
-  await client.query('CREATE SCHEMA IF NOT EXISTS oracle');
-  await client.query(`CREATE TABLE oracle.${name} AS SELECT * FROM public.${name}`);
-}
-
 /**
  * Runs a statement on the arrays and on their tables, and expects the same columns, types and rows, or the same
  * SQLSTATE. Gives the arrays' outcome.
