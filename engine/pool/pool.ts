@@ -3,17 +3,25 @@ import type { Run } from '../engine.ts';
 import type { Job, JobKind } from './job.ts';
 import { mapInOrder } from './map-in-order.ts';
 import { fromFailure, type Reply } from './messages.ts';
+import { HELD_MS, restAfter, Standby } from './standby.ts';
 import { type Assignment, Thread, type ThreadOptions } from './thread.ts';
 
 interface Queue {
+  readonly job: number;
   readonly tasks: Assignment[];
   /** Milliseconds of the threads' time, on the pool's clock. */
   share: number;
+  closed: boolean;
+  /** How many turns on the standby thread it has overrun in a row, and when it may have the next. */
+  overruns: number;
+  restsUntil: number;
 }
 
 /** Worker threads, shared by all statements. The job that has had the least of their time goes next. */
 export class Pool {
   private readonly threads: readonly Thread[];
+  private readonly standby: Standby;
+  private standbyTimer: NodeJS.Timeout | undefined;
   private readonly waiting = new Set<Queue>();
   /** The share of the job that went last. A job that starts or resumes is given no credit for the time before. */
   private clock = 0;
@@ -23,6 +31,7 @@ export class Pool {
 
   constructor(threads: number, options: ThreadOptions) {
     this.threads = Array.from({ length: threads }, () => new Thread(options));
+    this.standby = new Standby(options);
   }
 
   open<Setup, Input, Output>(kind: JobKind<Setup, Input, Output>, setup: Setup, run: Run): Job<Input, Output> {
@@ -30,7 +39,7 @@ export class Pool {
     if (this.closed) throw shutDown();
     this.lastJob = (this.lastJob % 0x7fffffff) + 1;
     const job = this.lastJob;
-    const queue: Queue = { tasks: [], share: 0 };
+    const queue: Queue = { job, tasks: [], share: 0, closed: false, overruns: 0, restsUntil: 0 };
     const unfinished = new Set<(reason: unknown) => void>();
     let ending: { reason: unknown } | null = null;
 
@@ -40,8 +49,10 @@ export class Pool {
       ending = { reason };
       run.signal.removeEventListener('abort', abort);
       this.stoppers.delete(stop);
+      queue.closed = true;
       this.waiting.delete(queue);
       for (const thread of this.threads) thread.closeJob(job);
+      this.standby.thread?.closeJob(job);
       for (const reject of unfinished) reject(reason);
     };
     run.signal.addEventListener('abort', abort);
@@ -80,7 +91,7 @@ export class Pool {
   async close(): Promise<void> {
     this.closed = true;
     for (const stop of this.stoppers) stop(shutDown());
-    await Promise.all(this.threads.map((thread) => thread.terminate()));
+    await Promise.all([...this.threads, this.standby.thread].map((thread) => thread?.terminate()));
   }
 
   private enqueue(queue: Queue, assignment: Assignment): void {
@@ -93,16 +104,48 @@ export class Pool {
   private dispatch(): void {
     while (this.waiting.size > 0) {
       const thread = this.threads.find((candidate) => candidate.idle);
-      if (!thread) return;
-      const queue = [...this.waiting].reduce((next, other) => (other.share <= next.share ? other : next));
-      const assignment = queue.tasks.shift() as Assignment;
-      if (queue.tasks.length === 0) this.waiting.delete(queue);
-      this.clock = Math.max(this.clock, queue.share);
-      try {
-        thread.assign(assignment);
-      } catch (error) {
-        assignment.done(error as Error, 0);
-      }
+      if (!thread) break;
+      this.startNext([...this.waiting], (assignment) => thread.assign(assignment));
+    }
+    if (this.waiting.size > 0 && this.standby.idle) this.useStandby();
+  }
+
+  /** For the jobs that have no thread, once every thread is held. */
+  private useStandby(): void {
+    const starved = [...this.waiting].filter(({ job }) => this.threads.every((thread) => thread.job !== job));
+    if (starved.length === 0) return;
+    const now = performance.now();
+    const held = Math.max(...this.threads.map(({ begun }) => begun)) + HELD_MS;
+    const due = Math.max(held, Math.min(...starved.map(({ restsUntil }) => restsUntil)));
+    clearTimeout(this.standbyTimer);
+    if (due > now) {
+      this.standbyTimer = setTimeout(() => this.dispatch(), Math.ceil(due - now)).unref();
+      return;
+    }
+    const rested = starved.filter(({ restsUntil }) => restsUntil <= now);
+    this.startNext(rested, (assignment, queue) => {
+      const overruns = queue.overruns + 1;
+      queue.overruns = 0;
+      this.standby.assign(assignment, (milliseconds) => {
+        queue.share += milliseconds;
+        queue.overruns = overruns;
+        queue.restsUntil = performance.now() + restAfter(overruns);
+        queue.tasks.unshift(assignment);
+        if (!queue.closed) this.waiting.add(queue);
+        this.dispatch();
+      });
+    });
+  }
+
+  private startNext(queues: readonly Queue[], assign: (assignment: Assignment, queue: Queue) => void): void {
+    const queue = queues.reduce((next, other) => (other.share <= next.share ? other : next));
+    const assignment = queue.tasks.shift() as Assignment;
+    if (queue.tasks.length === 0) this.waiting.delete(queue);
+    this.clock = Math.max(this.clock, queue.share);
+    try {
+      assign(assignment, queue);
+    } catch (error) {
+      assignment.done(error as Error, 0);
     }
   }
 }

@@ -17,9 +17,10 @@ export interface Assignment {
 
 /** One worker, which runs one task at a time. If it dies its task fails, and the next task starts a new one. */
 export class Thread {
+  /** When its last task began. */
+  begun = 0;
   private worker: Worker | null = null;
   private current: Assignment | null = null;
-  private begun = 0;
   private readonly started = new Set<number>();
   private readonly stopped = new Int32Array(new SharedArrayBuffer(4));
 
@@ -31,10 +32,15 @@ export class Thread {
     return this.current === null;
   }
 
+  get job(): number | undefined {
+    return this.current?.job;
+  }
+
   assign(assignment: Assignment): void {
     const { job, module, setup, input, transfer } = assignment;
     const worker = this.worker ?? this.spawn();
     const start = this.started.has(job) ? undefined : { module, setup };
+    Atomics.store(this.stopped, 0, 0);
     worker.postMessage({ kind: 'task', job, start, input } satisfies Request, transfer);
     this.started.add(job);
     this.current = assignment;

@@ -20,13 +20,17 @@ const sumOfSines = (input) =>
     [{ name: 'sum', operands: [{ kind: 'math', type: 'float8', name: 'sin', operands: [column(input)] }] }],
   );
 const endless = sumOfSines(repeated([1e6, 1e6]));
+/** A percentile is one task, however long it takes. */
+const medianOf = (input) =>
+  aggregate(
+    input,
+    [],
+    [{ name: 'percentile_disc', operands: [column(input)], percentile: { fraction: 0.5, descending: false } }],
+  );
 
 test('an abort fails the call with its reason, and frees the thread', async () => {
   const controller = new AbortController();
-  // A percentile is one task, however long it takes.
-  const input = repeated([1e6, 1e6]);
-  const call = { name: 'percentile_disc', operands: [column(input)], percentile: { fraction: 0.5, descending: false } };
-  const running = read(aggregate(input, [], [call]), newRun(controller.signal));
+  const running = read(medianOf(repeated([1e6, 1e6])), newRun(controller.signal));
   await sleep(300);
   controller.abort(new Error('cancelled'));
   await expect(running).rejects.toThrow('cancelled');
@@ -39,6 +43,17 @@ test('a small statement runs between the tasks of endless ones', async () => {
   for (let i = 0; i < 20; i++) expect(await read(one)).toEqual([[2]]);
   controller.abort();
   expect((await running).map(({ status }) => status)).toEqual(['rejected', 'rejected', 'rejected']);
+});
+
+test('a small statement runs while one long task holds the thread, and a long one waits its turn', async () => {
+  const controller = new AbortController();
+  const holding = expect(read(medianOf(repeated([1e6, 1e6])), newRun(controller.signal))).rejects.toThrow();
+  await sleep(50);
+  const long = read(medianOf(repeated([4000, 4000])));
+  for (let i = 0; i < 20; i++) expect(await read(one)).toEqual([[2]]);
+  controller.abort();
+  await holding;
+  expect(await long).toEqual([[2]]);
 });
 
 test('a thread that dies fails its statement, and the next one works', async () => {
