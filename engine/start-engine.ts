@@ -1,4 +1,6 @@
 import { availableParallelism } from 'node:os';
+import { limitCache } from '../codecs/kernel-cache.ts';
+import { scaleCaches } from '../storage/bounded-cache.ts';
 import { FolderStore } from '../storage/folder-store.ts';
 import type { Engine } from './engine.ts';
 import { Pool } from './pool/pool.ts';
@@ -17,15 +19,20 @@ export interface EngineOptions {
 }
 
 const MB = 1 << 20;
+const DEFAULT_BYTES = 1024 * MB;
 /** By default there are no more threads than leave each this much of the budget. */
 const BYTES_PER_THREAD = 128 * MB;
 
 /** Half of the memory is for the threads' tasks, a quarter for the aggregates that statements hold, and the rest for caches. */
-export function startEngine({ storeFolder, threads: wished, memoryBytes = 1024 * MB }: EngineOptions): Engine {
+export function startEngine({ storeFolder, threads: wished, memoryBytes = DEFAULT_BYTES }: EngineOptions): Engine {
   const threads = wished ?? Math.max(1, Math.min(availableParallelism(), Math.floor(memoryBytes / BYTES_PER_THREAD)));
   const taskBytes = Math.min(1024 * MB, Math.floor(memoryBytes / 2 / threads));
   const store = new FolderStore(storeFolder);
-  const pool = new Pool(threads, { storeFolder, taskBytes, cacheBytes: Math.floor(memoryBytes / 4 / threads) });
+  const [cacheBytes, cacheScale] = [Math.floor(memoryBytes / 4 / threads), memoryBytes / DEFAULT_BYTES];
+  const pool = new Pool(threads, { storeFolder, taskBytes, cacheBytes, cacheScale });
+  // This thread reads summaries and single cells.
+  limitCache(memoryBytes / 16);
+  scaleCaches(cacheScale);
   const results = new ResultSpace(Math.min(2047 * MB, Math.floor(memoryBytes / 4)));
   const engine: Engine = {
     threads,

@@ -2,6 +2,15 @@ type Entries<Key, Value> = Pick<Map<Key, { value: Value; weight: number }>, 'get
   set(key: Key, entry: { value: Value; weight: number }): unknown;
 };
 
+/** Below this, a statement's own manifests would push each other out. */
+const LEAST_SCALE = 1 / 8;
+let scale = 1;
+
+/** Shrinks every cache of this thread. Capacities are given for the default memory budget, which is a scale of 1. */
+export function scaleCaches(wished: number): void {
+  scale = Math.max(LEAST_SCALE, Math.min(1, wished));
+}
+
 /** Keeps values up to a total weight. Past that, the older half goes, save for what was used again since. */
 export class BoundedCache<Key, Value> {
   private recent: Entries<Key, Value>;
@@ -25,7 +34,7 @@ export class BoundedCache<Key, Value> {
   }
 
   set(key: Key, value: Value, weight: number): Value {
-    if (this.weight + weight > this.capacity / 2) {
+    if (this.weight + weight > (this.capacity * scale) / 2) {
       this.older = this.recent;
       this.recent = this.newEntries();
       this.weight = 0;

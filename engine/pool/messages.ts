@@ -6,6 +6,8 @@ export interface WorkerOptions {
   readonly taskBytes: number;
   /** What the thread may keep of the store's bytes between statements. */
   readonly cacheBytes: number;
+  /** For `scaleCaches`. */
+  readonly cacheScale: number;
   /** Holds the number of a job whose running task is to stop. */
   readonly stopped: Int32Array;
 }

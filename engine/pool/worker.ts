@@ -2,6 +2,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { limitCache } from '../../codecs/kernel-cache.ts';
 import { limitHeap, mark, release } from '../../codecs/kernel-memory.ts';
+import { scaleCaches } from '../../storage/bounded-cache.ts';
 import { FolderStore } from '../../storage/folder-store.ts';
 import { threadContext } from '../thread-context.ts';
 import type { JobKind, WorkerContext } from './job.ts';
@@ -56,6 +57,7 @@ function closeJob(job: number): void {
 
 limitHeap(options.taskBytes);
 limitCache(options.cacheBytes);
+scaleCaches(options.cacheScale);
 parentPort?.on('message', (request: Request) => {
   if (request.kind === 'close') void running.then(() => closeJob(request.job));
   else running = runTask(request);

@@ -1,12 +1,14 @@
 import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
 import { DatabaseError } from '../../codecs/database-error.ts';
+import { BoundedCache } from '../../storage/bounded-cache.ts';
 import type { ManifestRef } from '../../storage/manifest.ts';
 import type { Backend } from '../backend.ts';
 import type { State } from './state.ts';
 
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
-const MOST_REMEMBERED = 2000;
+const REMEMBERED_BYTES = 2 << 20;
+const ENTRY_BYTES = 200;
 
 /**
  * A ref may end in the cells of small writes, and it is read under the client's role. So the catalog holds its pieces
@@ -14,7 +16,7 @@ const MOST_REMEMBERED = 2000;
  */
 export class SealedRefs {
   private readonly key: Buffer;
-  private readonly remembered = new Map<string, ManifestRef>();
+  private readonly remembered = new BoundedCache<string, ManifestRef>(REMEMBERED_BYTES);
 
   constructor(secret: Buffer) {
     this.key = createHmac('sha256', secret).update('refs').digest();
@@ -39,9 +41,7 @@ export class SealedRefs {
   }
 
   async of(backend: Pick<Backend, 'query'>, oid: number, state: State): Promise<ManifestRef> {
-    const ref = this.remembered.get(state.seal) ?? (await this.fetch(backend, oid, state));
-    this.remember(state.seal, ref);
-    return ref;
+    return this.remembered.get(state.seal) ?? this.remember(state.seal, await this.fetch(backend, oid, state));
   }
 
   private async fetch(backend: Pick<Backend, 'query'>, oid: number, { base, step }: State): Promise<ManifestRef> {
@@ -52,10 +52,8 @@ export class SealedRefs {
     return rows.map(([hex]) => this.unseal(Buffer.from(hex ?? '', 'hex'))).join('');
   }
 
-  private remember(seal: string, ref: ManifestRef): void {
-    this.remembered.delete(seal);
-    this.remembered.set(seal, ref);
-    if (this.remembered.size > MOST_REMEMBERED) this.remembered.delete(this.remembered.keys().next().value as string);
+  private remember(seal: string, ref: ManifestRef): ManifestRef {
+    return this.remembered.set(seal, ref, ENTRY_BYTES + ref.length);
   }
 }
 
