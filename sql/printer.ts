@@ -1,4 +1,4 @@
-import type { Node } from 'libpg-query';
+import type { Node, WindowDef } from 'libpg-query';
 import { Deparser } from 'pgsql-deparser';
 import { quoteIdentifier } from './quote.ts';
 import { as, kindOf } from './tree.ts';
@@ -11,6 +11,11 @@ const PERSISTENCE: Readonly<Record<string, string>> = { t: 'TEMP', u: 'UNLOGGED'
 /** Text that is printed as it is. */
 function verbatim(text: string): Node {
   return { Verbatim: text } as unknown as Node;
+}
+
+function quotedWindow(window: WindowDef): WindowDef {
+  const [name, refname] = [window.name, window.refname].map((own) => own && quoteIdentifier(own));
+  return { ...window, name, refname };
 }
 
 /** The library's printer, with the faults mended that `print` would otherwise refuse a statement for. */
@@ -33,6 +38,23 @@ export class Printer extends Deparser {
 
   override A_Indirection(...[node, context]: Arguments<'A_Indirection'>): string {
     return super.A_Indirection({ ...node, arg: verbatim(`(${this.visit(node.arg as Node, context)})`) }, context);
+  }
+
+  override CommonTableExpr(...[node, context]: Arguments<'CommonTableExpr'>): string {
+    return super.CommonTableExpr({ ...node, ctename: quoteIdentifier(node.ctename ?? '') }, context);
+  }
+
+  override WindowDef(...[node, context]: Arguments<'WindowDef'>): string {
+    return super.WindowDef(quotedWindow(node), context);
+  }
+
+  override FuncCall(...[node, context]: Arguments<'FuncCall'>): string {
+    return super.FuncCall(node.over ? { ...node, over: quotedWindow(node.over) } : node, context);
+  }
+
+  override JoinExpr(...[node, context]: Arguments<'JoinExpr'>): string {
+    const name = node.join_using_alias?.aliasname;
+    return super.JoinExpr(name ? { ...node, join_using_alias: { aliasname: quoteIdentifier(name) } } : node, context);
   }
 
   override PrepareStmt(...[node, context]: Arguments<'PrepareStmt'>): string {

@@ -1,17 +1,11 @@
-import { scanSync } from 'libpg-query';
+import { outerTokens } from './outer-tokens.ts';
 
 /**
  * For a COPY, CREATE TABLE AS or CREATE VIEW: a way to put other SQL in the place of its query. The rest keeps the
  * user's own text, since the printer does not keep options as they were.
  */
 export function spliceQuery(text: string): (query: string) => string {
-  let depth = 0;
-  const outer = scanSync(text).tokens.filter(({ text: word, tokenName }) => {
-    if (word === ')') depth--;
-    const outermost = depth === 0;
-    if (word === '(') depth++;
-    return outermost && !tokenName.endsWith('COMMENT');
-  });
+  const outer = outerTokens(text);
   const words = outer.map((token) => token.text.toLowerCase());
   const bytes = Buffer.from(text);
   const from = (token: number): string => (token < outer.length ? bytes.toString('utf8', outer[token].start) : '');

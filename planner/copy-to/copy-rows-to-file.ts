@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
-import { scanSync } from 'libpg-query';
 import { replaceFile } from '../../formats/export/replace-file.ts';
 import { BINARY_HEADER, BINARY_TRAILER } from '../../sql/copy-binary.ts';
+import { outerTokens } from '../../sql/outer-tokens.ts';
 import { parseStatements, type Statement } from '../../sql/parse.ts';
 import type { Action } from '../action.ts';
 import type { Context } from '../context.ts';
@@ -13,12 +13,8 @@ const FRAME_BYTES = 5;
 
 /** The same COPY with STDOUT for its file. The rest keeps the user's own text. */
 export function toStandardOutput({ text }: Statement): Statement {
-  const tokens = scanSync(text).tokens.filter(({ tokenName }) => !tokenName.endsWith('COMMENT'));
-  let depth = 0;
-  const to = tokens.findIndex(({ text: word }) => {
-    depth += word === '(' ? 1 : word === ')' ? -1 : 0;
-    return depth === 0 && word.toLowerCase() === 'to';
-  });
+  const tokens = outerTokens(text);
+  const to = tokens.findIndex(({ text: word }) => word.toLowerCase() === 'to');
   const bytes = Buffer.from(text);
   const { start, end } = tokens[to + 1];
   return parseStatements(`${bytes.toString('utf8', 0, start)} STDOUT ${bytes.toString('utf8', end)}`)[0];

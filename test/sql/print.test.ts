@@ -11,6 +11,8 @@ test.each([
   'SELECT (ARRAY[1])[1], (CASE WHEN a THEN b END)[1], (a).b, a[1:2], - -a, (-3)::text, (a IS NULL) IS NULL',
   'SELECT a FROM t GROUP BY DISTINCT ROLLUP (a, (b, c)), d ORDER BY a OFFSET 1 FETCH FIRST 2 ROWS WITH TIES',
   `SELECT 'a\\b', 'it''s', "a""b" AS "?column?" INTO TEMP "T" FROM "order"`,
+  'WITH "Monthly Means" ("X") AS MATERIALIZED (SELECT 1) SELECT * FROM "Monthly Means" JOIN b USING ("X") AS "J"',
+  'SELECT sum(a) OVER "W", sum(a) OVER ("W" ROWS 1 PRECEDING) FROM t WINDOW "V" AS (), "W" AS ("V" ORDER BY b)',
   'PREPARE "P q" (int) AS SELECT $1',
 ])('prints %s so that it parses to the same tree', (sql) => {
   expect(fingerprint(treeOf(print(treeOf(sql))))).toBe(fingerprint(treeOf(sql)));
@@ -22,6 +24,7 @@ test('refuses what the printer would change', () => {
 
 test.each([
   [`COPY t (a, b) TO STDOUT (NULL 'to')`, `COPY (Q) TO STDOUT (NULL 'to')`],
+  [`COPY t -- a\fb\nTO STDOUT (DELIMITER '\x01')`, `COPY (Q) TO STDOUT (DELIMITER '\x01')`],
   ['copy (select (1)) /* to */ to stdout csv', 'COPY (Q) to stdout csv'],
   [
     `CREATE TABLE "é" WITH (a = 'as') AS SELECT 1 AS x WITH NO DATA`,
