@@ -48,6 +48,7 @@ export function mayTouchArrays({ tree }: Statement): boolean {
 
 /** The SQL that the host parses and describes in the statement's place: its own text, wherever the host can. */
 export async function standIn(context: Context, statement: Statement, types: readonly number[]): Promise<string> {
+  if (statement.laterRows) return statement.text;
   return (await withStandIns(context, statement, types)) ?? statement.text;
 }
 
@@ -97,8 +98,12 @@ export async function planStatement(
 ): Promise<Action> {
   const tree = await inlineParameters(context.backend, statement.tree, parameters);
   const parameterTypes = parameters.map(({ typeOid }) => typeOid);
-  const command = isCommand(tree) && (await planCommand(context, parameters.length > 0 ? { tree } : statement));
+  const { laterRows } = statement;
+  const command =
+    isCommand(tree) &&
+    (await planCommand(context, parameters.length > 0 ? { tree, laterRows, parameters } : statement));
   if (command) return command;
+  if (laterRows) return { kind: 'pass' };
   const copy = as(tree, 'CopyStmt');
   const exported = copy && planCopyTo(context, statement, copy, (streamed) => planStatement(context, streamed, []));
   if (exported) return exported;

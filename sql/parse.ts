@@ -11,6 +11,8 @@ export interface Statement {
   /** The byte at which `text` starts. */
   readonly start: number;
   readonly tree: Node;
+  /** Of a long INSERT, `tree` has only the first row of VALUES. The others are here, as pieces of text. */
+  readonly laterRows?: readonly string[];
 }
 
 /** Splits and parses a string with PostgreSQL's own grammar. */

@@ -4,7 +4,19 @@ import type { Report } from './protocol/report.ts';
 /** A quoted name, a string, a word or number, or one other character. */
 const TOKEN = /"(?:[^"]|"")*"|'(?:[^']|'')*'|[\p{L}\p{N}_$]+|\S/uy;
 
-const characters = (text: string): number => Array.from(text).length;
+/** The host counts a pair of surrogates as one character. */
+const PAIR = /[\ud800-\udbff][\udc00-\udfff]/g;
+
+const characters = (text: string): number => text.length - (text.match(PAIR)?.length ?? 0);
+
+function indexOfCharacter(text: string, count: number): number {
+  let index = count;
+  for (const pair of text.matchAll(PAIR)) {
+    if (pair.index >= index) break;
+    index++;
+  }
+  return index;
+}
 
 /** Where the token at `index` of `sent` stands in `own`, if that is beyond doubt. */
 function indexIn(own: string, sent: string, index: number): number | null {
@@ -24,10 +36,7 @@ export function withOwnPosition(report: Report, sent: string, statement: Stateme
   if (report.P === undefined) return report;
   if (!statement) return { ...report, P: undefined };
   if (sent === statement.source) return report;
-  const sentIndex = Array.from(sent)
-    .slice(0, Number(report.P) - 1)
-    .join('').length;
-  const index = indexIn(statement.text, sent, sentIndex);
+  const index = indexIn(statement.text, sent, indexOfCharacter(sent, Number(report.P) - 1));
   if (index === null) return { ...report, P: undefined };
   const before = Buffer.from(statement.source).toString('utf8', 0, statement.start) + statement.text.slice(0, index);
   return { ...report, P: String(characters(before) + 1) };

@@ -1,10 +1,9 @@
 import { DatabaseError } from '../codecs/database-error.ts';
 import { parseStatements, type Statement } from '../sql/parse.ts';
-import { isBulkInsertIntoTable } from './bulk-insert.ts';
+import { parseInTurns } from '../sql/parse-in-turns.ts';
 import type { Session } from './session.ts';
 
 const LONGEST_STATEMENT = 16 * 2 ** 20;
-/** Our parser takes about a second for each megabyte of values, during which no other session is served. */
 const SLOW_TO_PARSE = 4096;
 const BACKSLASH = 0x5c;
 
@@ -20,9 +19,9 @@ export async function readSql(session: Session, sql: Buffer): Promise<Statement[
     return null;
   }
   const text = encoding.decodeExactly(sql);
-  if (text === null || (text.length > SLOW_TO_PARSE && (await isBulkInsertIntoTable(session, text)))) return null;
+  if (text === null) return null;
   try {
-    return parseStatements(text);
+    return text.length > SLOW_TO_PARSE ? await parseInTurns(text) : parseStatements(text);
   } catch {
     return null;
   }

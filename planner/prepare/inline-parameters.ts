@@ -1,7 +1,7 @@
 import type { Node } from 'libpg-query';
 import type { Backend } from '../../sql/backend.ts';
 import { cast, stringLiteral } from '../../sql/template.ts';
-import { as, transform } from '../../sql/tree.ts';
+import { as, findAll, transform } from '../../sql/tree.ts';
 import { readBinary } from '../labels/binary-values.ts';
 import { scalarText } from '../labels/scalar-text.ts';
 import { isHeld, typeOfOid } from '../labels/vector.ts';
@@ -37,9 +37,15 @@ export function withParameters(tree: Node, values: readonly Node[]): Node {
 
 /** Puts each parameter's value in its place, as a cast of a string. */
 export async function inlineParameters(backend: Backend, tree: Node, parameters: readonly Parameter[]): Promise<Node> {
-  const values = parameters.map(async (parameter) => {
+  if (parameters.length === 0) return tree;
+  const values: Node[] = [];
+  // A piece of a long INSERT uses few of them.
+  const used = new Set(findAll(tree, 'ParamRef').map(({ number = 0 }) => number - 1));
+  const convert = async (at: number): Promise<void> => {
+    const parameter = parameters[at];
     const [text, type] = await Promise.all([textOf(backend, parameter), typeName(backend, parameter.typeOid)]);
-    return cast(stringLiteral(text), type);
-  });
-  return withParameters(tree, await Promise.all(values));
+    values[at] = cast(stringLiteral(text), type);
+  };
+  await Promise.all([...used].filter((at) => at in parameters).map(convert));
+  return withParameters(tree, values);
 }

@@ -4,6 +4,7 @@ import { as, findAll, kindOf, namesOf, transform } from '../../../sql/tree.ts';
 import type { Action, CommandResult } from '../../action.ts';
 import type { Context } from '../../context.ts';
 import { standInSql } from '../../plan-query.ts';
+import type { Parameter } from '../../prepare/inline-parameters.ts';
 import { ArrayWrite } from '../array-write.ts';
 import { nameOf, namesArray } from '../relation-name.ts';
 
@@ -18,15 +19,20 @@ export interface Change {
 export interface Command {
   readonly tree: Node;
   readonly text?: string;
+  /** As a `Statement` has them. The parameters are still to be put into these. */
+  readonly laterRows?: readonly string[];
+  readonly parameters?: readonly Parameter[];
 }
 
-/** Null where the target is no array. A `shortcut` that gives a result has made the host's checks itself. */
+/**
+ * Null where the target is no array. `run` is given `check`, which has the host check the statement as it would for a
+ * table, without running it: names, casts and privileges. It must call that, or make those checks itself.
+ */
 export async function changeAction(
   context: Context,
   { tree, text }: Command,
   change: Change,
-  run: (write: ArrayWrite) => Promise<CommandResult>,
-  shortcut?: (write: ArrayWrite) => Promise<CommandResult | null>,
+  run: (write: ArrayWrite, check: () => Promise<unknown>) => Promise<CommandResult>,
 ): Promise<Action | null> {
   if (!(await namesArray(context, change.relation))) return null;
   const { backend } = context;
@@ -46,11 +52,8 @@ export async function changeAction(
         nameOf(change.relation),
         kindOf(tree).replace('Stmt', '').toUpperCase(),
       );
-      const result = await shortcut?.(write);
-      if (result) return result;
-      // Without running it, the host checks the statement as it would for a table: names, casts and privileges.
-      await backend.query(`EXPLAIN (COSTS OFF) ${await standIn()}`);
-      return run(write);
+      const check = lazy(async () => backend.query(`EXPLAIN (COSTS OFF) ${await standIn()}`));
+      return run(write, check);
     },
   };
 }

@@ -1,4 +1,6 @@
 import type { InsertStmt, Node, SelectStmt } from 'libpg-query';
+import { lazy } from '../../../codecs/lazy.ts';
+import type { Rows } from '../../../engine/write/rows.ts';
 import { columnRef, select, selectAll, subquery, target } from '../../../sql/template.ts';
 import { as } from '../../../sql/tree.ts';
 import type { Action, CommandResult } from '../../action.ts';
@@ -10,36 +12,54 @@ import { RowWriter } from '../rows/row-writer.ts';
 import { defaultOf, orDefault, sourceName, sourceTable } from './assignments.ts';
 import { type Command, changeAction } from './change-action.ts';
 import { insertArray } from './insert-array.ts';
+import { insertPieces } from './insert-pieces.ts';
 import { literalRows } from './literal-rows.ts';
 import { ConflictResolver } from './on-conflict.ts';
 import { Returning } from './returning.ts';
 
 export function planInsert(context: Context, insert: InsertStmt, command: Command): Promise<Action | null> {
-  const run = (write: ArrayWrite): Promise<CommandResult> => runInsert(context, write, insert);
-  return changeAction(context, command, insert, run, (write) => insertLiterals(context, write, insert));
+  return changeAction(context, command, insert, async (write, check) => {
+    // Plain values prove themselves as they are read. Nothing else does.
+    if (insert.onConflictClause || insert.returningClause) await check();
+    const given = lazy(() => check().then(() => givenColumns(context, write, insert)));
+    if (as(insert.selectStmt, 'SelectStmt')?.fromClause) {
+      const cells = await insertArray(context, write, insert, await given());
+      if (cells !== null) return { tag: `INSERT 0 ${cells}` };
+    }
+    return insertRows(
+      context,
+      write,
+      insert,
+      rowsOf(context, write, insertPieces(context, insert, command, check), given),
+    );
+  });
 }
 
-async function insertLiterals(context: Context, write: ArrayWrite, insert: InsertStmt): Promise<CommandResult | null> {
-  const rows = literalRows(write, insert);
-  if (!rows) return null;
-  const writer = new RowWriter(context, write);
-  await writer.add(rows);
-  await writer.finish();
-  return { tag: `INSERT 0 ${rows.count}` };
+async function* rowsOf(
+  context: Context,
+  write: ArrayWrite,
+  pieces: AsyncIterable<InsertStmt>,
+  given: () => Promise<readonly WrittenColumn[]>,
+): AsyncGenerator<Rows> {
+  const types = write.columns.map(({ type }) => type);
+  for await (const piece of pieces) {
+    const rows = literalRows(write, piece);
+    if (rows) yield rows;
+    else yield* hostRows(context.backend, await hostSql(context, wholeRows(write, piece, await given())), types);
+  }
 }
 
-async function runInsert(context: Context, write: ArrayWrite, insert: InsertStmt): Promise<CommandResult> {
-  const given = await givenColumns(context, write, insert);
-  const cells = await insertArray(context, write, insert, given);
-  if (cells !== null) return { tag: `INSERT 0 ${cells}` };
-
-  const sql = await hostSql(context, wholeRows(write, insert, given));
+async function insertRows(
+  context: Context,
+  write: ArrayWrite,
+  insert: InsertStmt,
+  batches: AsyncIterable<Rows>,
+): Promise<CommandResult> {
   const writer = new RowWriter(context, write);
   const returning = new Returning(write, insert, 'new');
   const conflicts = insert.onConflictClause && new ConflictResolver(context, write, insert, writer, returning);
-  const types = write.columns.map(({ type }) => type);
   let count = 0;
-  for await (const rows of hostRows(context.backend, sql, types)) {
+  for await (const rows of batches) {
     if (conflicts) count += await conflicts.apply(rows);
     else {
       await writer.add(rows);

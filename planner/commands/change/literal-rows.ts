@@ -18,11 +18,10 @@ const BOOLEANS = new Map([
   ['false', 0],
 ]);
 
-/** The lists of an INSERT that is nothing but VALUES. */
+/** The lists of an INSERT whose source is nothing but VALUES. */
 function valuesListsOf(insert: InsertStmt): Node[][] | null {
   const source = as(insert.selectStmt, 'SelectStmt');
-  const { withClause, onConflictClause, returningClause } = insert;
-  const clauses = [withClause, onConflictClause, returningClause, source?.withClause, source?.sortClause];
+  const clauses = [insert.withClause, source?.withClause, source?.sortClause];
   if (!source?.valuesLists || [...clauses, source.limitCount, source.limitOffset, source.lockingClause].some(Boolean))
     return null;
   return source.valuesLists.map((list) => as(list, 'List')?.items ?? []);

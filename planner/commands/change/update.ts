@@ -16,12 +16,16 @@ import { Returning } from './returning.ts';
 import { plannedEdits, writeEdits } from './write-planned.ts';
 
 export function planUpdate(context: Context, update: UpdateStmt, command: Command): Promise<Action | null> {
-  return changeAction(context, command, update, (write) => runUpdate(context, write, update));
+  return changeAction(context, command, update, (write, check) =>
+    check().then(() => runUpdate(context, write, update)),
+  );
 }
 
 export function planDelete(context: Context, remove: DeleteStmt, command: Command): Promise<Action | null> {
   const update = { ...remove, fromClause: remove.usingClause };
-  return changeAction(context, command, remove, (write) => runUpdate(context, write, update));
+  return changeAction(context, command, remove, (write, check) =>
+    check().then(() => runUpdate(context, write, update)),
+  );
 }
 
 /** Without a SET list it is a DELETE. Either way a SELECT finds the cells, and the values that they take. */
