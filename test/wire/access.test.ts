@@ -52,6 +52,8 @@ const READS = [
   'DECLARE c CURSOR FOR SELECT secret FROM vault; FETCH 1 FROM c',
   'CREATE TABLE home.copy AS SELECT * FROM vault',
   `CREATE TABLE home.copy USING mdarray WITH (dimensions = 'y,x') AS SELECT * FROM vault`,
+  'CREATE TABLE home.copy USING mdarray AS SELECT * FROM vault',
+  'CREATE TABLE home.copy USING mdarray AS SELECT * FROM vault WITH NO DATA',
   'CREATE VIEW home.own AS SELECT * FROM vault; SELECT max(secret) FROM home.own',
   'CREATE VIEW home.own AS SELECT * FROM filter(vault, secret > 0); SELECT max(secret) FROM home.own',
 ];
@@ -59,6 +61,7 @@ const READS = [
 const WRITES = [
   'INSERT INTO vault VALUES (9, 9, 1, 1)',
   'INSERT INTO vault SELECT y + 10, x, open, open FROM lobby',
+  'INSERT INTO vault VALUES (9, 9, 1, 1) ON CONFLICT DO NOTHING',
   'UPDATE vault SET secret = 0',
   'DELETE FROM vault WHERE y = 0',
   'TRUNCATE vault',

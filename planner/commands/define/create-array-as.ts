@@ -60,9 +60,12 @@ async function createArrayAs(context: Context, create: CreateTableAsStmt, into: 
     );
     return null;
   }
-  const { fields } = await context.backend.describe(await standInSql(context, { SelectStmt: query }), []);
+  const standIn = await standInSql(context, { SelectStmt: query });
+  const { fields } = await context.backend.describe(standIn, []);
   const columns = await columnsOf(context, fields ?? [], namesOf(into.colNames));
   const planned = await planArray(context, { SelectStmt: query });
+  // An array that the role may not read is not planned either, and the host says so.
+  if (!planned) await context.backend.query(`EXPLAIN (COSTS OFF) ${standIn}`);
   const dimensions = dimensionsOf(options.get('dimensions'), columns, planned);
   checkLimits(dimensions.length, columns.length - dimensions.length);
   const direct = planned && keepsRoles(planned, columns, dimensions) ? planned : null;
