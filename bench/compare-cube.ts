@@ -22,7 +22,7 @@ export interface CubeResults {
   readonly peers: string;
 }
 
-export function speedUp({ query, orthant, duckDb, xarray }: Comparison): number | undefined {
+function speedUp({ query, orthant, duckDb, xarray }: Comparison): number | undefined {
   const peer = Math.min(duckDb ?? Infinity, query.againstDuckDb ? Infinity : (xarray ?? Infinity));
   return peer === Infinity ? undefined : peer / orthant.warm;
 }

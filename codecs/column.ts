@@ -24,3 +24,7 @@ export function cellsOf(size: readonly number[]): number {
   for (const extent of size) cells *= extent;
   return cells;
 }
+
+export function wholeBox(shape: readonly number[]): Box {
+  return { start: shape.map(() => 0), size: shape };
+}

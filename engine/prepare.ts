@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { newCells } from '../codecs/cell-type.ts';
+import { cellsOf } from '../codecs/column.ts';
 import type { FolderStore } from '../storage/folder-store.ts';
 import { readManifest } from '../storage/read-manifest.ts';
 import { computeAggregate } from './aggregates/compute-aggregate.ts';
@@ -12,7 +13,7 @@ import type { Aggregate, Plan } from './plan.ts';
 import type { ResultSpace } from './result-space.ts';
 import { dropFullMasks, emptySlab, slabBytes } from './slabs.ts';
 import { threadContext } from './thread-context.ts';
-import { cellsOf, range } from './tiling/box.ts';
+import { range } from './tiling/box.ts';
 
 /** A result of this size is copied to the workers, and needs no shared space. */
 const SMALL_RESULT_BYTES = 1 << 16;

@@ -1,9 +1,8 @@
 import { copyBits, fillBits } from '../codecs/bitset.ts';
-import { CELL_BYTES, type CellType, viewCells } from '../codecs/cell-type.ts';
+import { bytesOf, CELL_BYTES, type CellType, viewCells } from '../codecs/cell-type.ts';
 import type { Box } from '../codecs/column.ts';
 import type { Slab } from './engine.ts';
 import type { WorkerContext } from './pool/job.ts';
-import { bytesOf } from './tiles/columns.ts';
 import { forEachPlane, placeIn } from './tiles/copy-region.ts';
 
 /** A mask of the cells that pass a test, or null if all do. */

@@ -1,4 +1,5 @@
-import { cellsOf, stridesOf } from '../../engine/tiling/box.ts';
+import { cellsOf } from '../../codecs/column.ts';
+import { stridesOf } from '../../engine/tiling/box.ts';
 import { AxialVectors } from '../../storage/axial-vectors.ts';
 import type { Medium } from './medium.ts';
 

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { cellsOf, range } from '../../engine/tiling/box.ts';
+import { cellsOf } from '../../codecs/column.ts';
+import { range } from '../../engine/tiling/box.ts';
 import type { Bench } from '../bench.ts';
 import { Extendible, Reorganised } from '../growth/layouts.ts';
 import { inFile, inMemory, type Medium } from '../growth/medium.ts';

@@ -1,8 +1,10 @@
+import { TYPE_CODES } from '../../codecs/cell-kernels.ts';
+
 // An accumulator's state is some planes of numbers with one entry a slot. It starts as zeros, and its first plane
 // counts. The kernel of each kind says what the other planes hold.
 import { kernelModule } from '../../codecs/kernel-memory.ts';
 import { splitInt8 } from '../expressions/cast.ts';
-import { OVERFLOW, raise, TYPE_CODES } from '../expressions/codes.ts';
+import { OVERFLOW, raise } from '../expressions/codes.ts';
 import type { Bounds } from '../survey.ts';
 import type { Mask, Vector } from '../tile.ts';
 import { type Runs, slotKernels } from './slot-map.ts';

@@ -1,11 +1,10 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Slab } from '../engine.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import type { Aggregate } from '../plan.ts';
 import { emptySlab, pasteSlab } from '../slabs.ts';
 import { unknownSurvey } from '../survey.ts';
 import { toMask, toVector } from '../tiles/columns.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { halveAnywhere } from '../tiling/boxes.ts';
 import { Aggregation } from './aggregation.ts';
 

@@ -1,11 +1,10 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import type { Slab } from '../engine.ts';
 import { Binder } from '../expressions/binder.ts';
 import { castTo } from '../expressions/walk.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import type { Aggregate } from '../plan.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { type Accumulator, AccumulatorSet, type Feed } from './calls.ts';
 import { countedSlots, finishCall } from './finish.ts';
 import { Grouping } from './grouping.ts';

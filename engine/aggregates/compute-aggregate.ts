@@ -1,9 +1,8 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf, wholeBox } from '../../codecs/column.ts';
 import type { Executor, Run, Slab } from '../engine.ts';
 import type { ThreadContext } from '../operator.ts';
 import type { Aggregate } from '../plan.ts';
 import { pasteSlab } from '../slabs.ts';
-import { cellsOf, wholeBox } from '../tiling/box.ts';
 import { halveAnywhere, halveFirst, tasksOf } from '../tiling/boxes.ts';
 import { inputCellsFor } from '../tiling/task-size.ts';
 import { type AggregateTask, job as aggregateJob } from './aggregate-job.ts';

@@ -1,7 +1,7 @@
+import { isFloat } from '../../codecs/cell-type.ts';
 import type { Column } from '../../codecs/column.ts';
 import { allocate, heapBytes, kernelModule, mark, release } from '../../codecs/kernel-memory.ts';
 import { castVector } from '../expressions/cast.ts';
-import { isFloat } from '../expressions/codes.ts';
 import { keysOf } from '../expressions/keys.ts';
 import type { AggregateCall } from '../plan.ts';
 import { allocateCells, allocateMask, type Mask } from '../tile.ts';

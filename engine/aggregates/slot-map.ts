@@ -1,9 +1,9 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { heap, kernelModule } from '../../codecs/kernel-memory.ts';
 import type { Evaluator } from '../expressions/evaluator.ts';
 import { unknownSurvey } from '../survey.ts';
 import { allocateCells, type Mask } from '../tile.ts';
-import { cellsOf, stridesOf, withRange } from '../tiling/box.ts';
+import { stridesOf, withRange } from '../tiling/box.ts';
 import { type Grid, pieceAt, pieceStart, piecesIn } from '../tiling/grid.ts';
 import type { CellKey, Grouping } from './grouping.ts';
 

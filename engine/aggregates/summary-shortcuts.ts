@@ -1,4 +1,4 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import type { Counters } from '../engine.ts';
 import type { Expression } from '../expression.ts';
@@ -7,7 +7,6 @@ import { MAY_FAIL } from '../expressions/intervals.ts';
 import type { Operator } from '../operator.ts';
 import { type Bounds, hasValue, type Survey } from '../survey.ts';
 import { ALL } from '../tile.ts';
-import { cellsOf } from '../tiling/box.ts';
 import type { Shortcuts } from '../tiling/boxes.ts';
 import { countRuns } from './accumulators.ts';
 import type { Accumulator } from './calls.ts';

@@ -1,8 +1,9 @@
+import { TYPE_CODES } from '../../codecs/cell-kernels.ts';
 import { kernelModule } from '../../codecs/kernel-memory.ts';
 import type { ArithmeticOperator } from '../expression.ts';
 import { allocateCells, type Mask } from '../tile.ts';
 import { andMasks, NONE } from '../tiles/masks.ts';
-import { raise, TYPE_CODES } from './codes.ts';
+import { raise } from './codes.ts';
 import { constantOperand, type Operand, operandOf } from './operand.ts';
 
 type Arguments = [type: number, operator: number, out: number, a: number, aWrap: number, b: number, bWrap: number];

@@ -1,6 +1,6 @@
+import { bytesOf } from '../../codecs/cell-type.ts';
 import type { Column } from '../../codecs/column.ts';
 import type { Expression } from '../expression.ts';
-import { bytesOf } from '../tiles/columns.ts';
 import { childrenOf, rewriter } from './walk.ts';
 
 function sameColumn(a: Column, b: Column): boolean {

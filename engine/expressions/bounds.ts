@@ -1,8 +1,7 @@
 // Interval analysis: what an expression may be over a box, given what its columns may be. A bool is 0 or 1.
-import type { Box } from '../../codecs/column.ts';
+import { type Box, wholeBox } from '../../codecs/column.ts';
 import type { Expression } from '../expression.ts';
 import { ANY_VALUE, type Bounds, hasValue, ONLY_NULL, type Survey, unite, withoutTotals } from '../survey.ts';
-import { wholeBox } from '../tiling/box.ts';
 import { arithmeticBounds, castBounds, compareBounds, MAY_FAIL, mathBounds, truthBounds } from './intervals.ts';
 import { columnBounds, lookupBounds, widenBounds } from './lookup.ts';
 import { sampleVerdict } from './sample.ts';

@@ -1,8 +1,9 @@
-import { CELL_BYTES, type CellType, viewCells } from '../../codecs/cell-type.ts';
+import { TYPE_CODES } from '../../codecs/cell-kernels.ts';
+import { CELL_BYTES, type CellType, isFloat, viewCells } from '../../codecs/cell-type.ts';
 import { heap, kernelModule } from '../../codecs/kernel-memory.ts';
 import { ALL, allocateCells, type Mask, type Vector } from '../tile.ts';
 import { andMasks, NONE } from '../tiles/masks.ts';
-import { isFloat, raise, TYPE_CODES } from './codes.ts';
+import { raise } from './codes.ts';
 import { constantOperand, type Operand } from './operand.ts';
 
 const kernels = kernelModule<{

@@ -1,15 +1,6 @@
-// The numbers by which kernels know types and faults. engine/kernels/shared/codes.ts has the same lists.
+// The numbers by which kernels know faults. engine/kernels/shared/codes.ts has the same list.
 import type { CellType } from '../../codecs/cell-type.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
-
-export const TYPE_CODES: Readonly<Record<CellType, number>> = {
-  bool: 0,
-  int2: 1,
-  int4: 2,
-  int8: 3,
-  float4: 4,
-  float8: 5,
-};
 
 export const OUT_OF_RANGE = 1;
 export const OVERFLOW = 2;
@@ -33,8 +24,4 @@ const FAULTS: Readonly<Record<number, readonly [code: string, message: string]>>
 export function raise(fault: number, type: CellType): void {
   if (fault === OUT_OF_RANGE) throw new DatabaseError('22003', `${INTEGER_NAMES[type]} out of range`);
   if (fault !== 0) throw new DatabaseError(...FAULTS[fault]);
-}
-
-export function isFloat(type: CellType): boolean {
-  return type === 'float4' || type === 'float8';
 }

@@ -1,8 +1,8 @@
+import { TYPE_CODES } from '../../codecs/cell-kernels.ts';
 import { kernelModule } from '../../codecs/kernel-memory.ts';
 import type { ComparisonOperator } from '../expression.ts';
 import { allocateMask, type Mask } from '../tile.ts';
 import { simplifyMask } from '../tiles/masks.ts';
-import { TYPE_CODES } from './codes.ts';
 import type { Operand } from './operand.ts';
 
 const kernels = kernelModule<{

@@ -1,10 +1,9 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Expression } from '../expression.ts';
 import { ALL, type Mask, type Tile } from '../tile.ts';
 import { toVector } from '../tiles/columns.ts';
 import { gatherVector, restrideMask, restrideVector } from '../tiles/copy-region.ts';
 import { andMasks, andNotMasks, NONE, notMask, orMasks, packBools, simplifyMask, unpackBools } from '../tiles/masks.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { arithmetic } from './arithmetic.ts';
 import { cast } from './cast.ts';
 import { compare } from './compare.ts';

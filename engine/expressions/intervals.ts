@@ -1,9 +1,8 @@
 // Rounding is monotonic, so an operation on the ends of intervals bounds its results on the cells.
-import { CELL_BYTES, type CellType } from '../../codecs/cell-type.ts';
+import { CELL_BYTES, type CellType, isFloat } from '../../codecs/cell-type.ts';
 import type { ArithmeticOperator, ComparisonOperator, MathFunction } from '../expression.ts';
 import { ANY_VALUE, type Bounds, hasValue, ONLY_NULL } from '../survey.ts';
 import { castCanFail, isLossless } from './cast.ts';
-import { isFloat } from './codes.ts';
 
 /** Any value, or an error. It is told from `ANY_VALUE` by identity. */
 export const MAY_FAIL: Bounds = { ...ANY_VALUE };

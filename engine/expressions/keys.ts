@@ -1,10 +1,10 @@
+import { isFloat } from '../../codecs/cell-type.ts';
 import type { Column } from '../../codecs/column.ts';
 import { kernelModule } from '../../codecs/kernel-memory.ts';
 import { ALL, allocateCells, type Mask } from '../tile.ts';
 import { toVector } from '../tiles/columns.ts';
 import { andMasks, NONE } from '../tiles/masks.ts';
 import { cast } from './cast.ts';
-import { isFloat } from './codes.ts';
 import { choose, constantOperand, type Operand, operandOf, spreadValues } from './operand.ts';
 
 export const keyKernels = kernelModule<{

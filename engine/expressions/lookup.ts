@@ -1,10 +1,10 @@
-import type { Box, Column } from '../../codecs/column.ts';
+import { type Box, type Column, cellsOf } from '../../codecs/column.ts';
 import type { Bounds } from '../survey.ts';
 import type { Vector } from '../tile.ts';
 import { loadVector } from '../tiles/columns.ts';
 import type { Placement } from '../tiles/copy-region.ts';
 import { simplifyMask } from '../tiles/masks.ts';
-import { advance, cellsOf, stridesOf } from '../tiling/box.ts';
+import { advance, stridesOf } from '../tiling/box.ts';
 import type { ExpressionOf } from './walk.ts';
 
 type Lookup = ExpressionOf<'lookup'>;
@@ -14,7 +14,7 @@ export function valueAt({ values, valid }: Column, index: number): number | bigi
 }
 
 /** The box that a lookup's own axes make of a box. */
-export function boxOnAxes(box: Box, axes: readonly number[]): Box {
+function boxOnAxes(box: Box, axes: readonly number[]): Box {
   return { start: axes.map((axis) => box.start[axis]), size: axes.map((axis) => box.size[axis]) };
 }
 

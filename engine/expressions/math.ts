@@ -1,9 +1,10 @@
+import { isFloat } from '../../codecs/cell-type.ts';
 import { kernelModule } from '../../codecs/kernel-memory.ts';
 import type { MathFunction } from '../expression.ts';
 import { allocateCells, type Mask } from '../tile.ts';
 import { andMasks, NONE } from '../tiles/masks.ts';
 import { arithmetic } from './arithmetic.ts';
-import { isFloat, NEGATIVE_ROOT, raise } from './codes.ts';
+import { NEGATIVE_ROOT, raise } from './codes.ts';
 import { compare } from './compare.ts';
 import { choose, constantOperand, type Operand, operandOf, spreadValues } from './operand.ts';
 
@@ -25,7 +26,7 @@ const MATH_FUNCTIONS =
   'abs negate sign floor ceil round trunc sqrt cbrt exp ln log10 power sin cos tan asin acos atan atan2'.split(' ');
 const LAST_ON_LANES = MATH_FUNCTIONS.indexOf('sqrt');
 
-export const RADIANS_PER_DEGREE = Math.PI / 180;
+const RADIANS_PER_DEGREE = Math.PI / 180;
 
 export function math(name: MathFunction, [a, b = a]: readonly Operand[], cells: number, reach: Mask): Operand {
   const valid = andMasks(a.valid, b.valid, cells);

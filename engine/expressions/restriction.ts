@@ -3,7 +3,7 @@ import type { Restriction } from '../operator.ts';
 import { canFail } from './walk.ts';
 
 /** The next double after `value` in one direction. */
-export function nextDouble(value: number, direction: 1 | -1): number {
+function nextDouble(value: number, direction: 1 | -1): number {
   if (value === 0) return direction * Number.MIN_VALUE;
   const double = Float64Array.of(value);
   new BigInt64Array(double.buffer)[0] += Math.sign(value) === direction ? 1n : -1n;

@@ -1,7 +1,7 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { ALL, allocateMask, type Mask } from '../tile.ts';
 import { maskKernels, NONE, simplifyMask } from '../tiles/masks.ts';
-import { advance, cellsOf } from '../tiling/box.ts';
+import { advance } from '../tiling/box.ts';
 import type { ExpressionOf } from './walk.ts';
 
 type Sample = ExpressionOf<'sample'>;

@@ -1,7 +1,6 @@
-import type { CellType } from '../../codecs/cell-type.ts';
+import { type CellType, isFloat } from '../../codecs/cell-type.ts';
 import type { Expression } from '../expression.ts';
 import { castCanFail } from './cast.ts';
-import { isFloat } from './codes.ts';
 
 export type ExpressionOf<Kind extends Expression['kind']> = Expression & { readonly kind: Kind };
 

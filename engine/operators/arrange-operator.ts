@@ -1,9 +1,9 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import type { Arrange } from '../plan.ts';
 import { loosen } from '../survey.ts';
 import { restrideMask, restrideVector } from '../tiles/copy-region.ts';
-import { cellsOf, stridesOf } from '../tiling/box.ts';
+import { stridesOf } from '../tiling/box.ts';
 import { TILE_CELLS } from '../tiling/boxes.ts';
 import { ANYWHERE, type Grid, usualStep } from '../tiling/grid.ts';
 

@@ -1,12 +1,11 @@
 import { CELL_BYTES, type CellType } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { heapBytes, mark, release } from '../../codecs/kernel-memory.ts';
 import type { Manifest } from '../../storage/manifest.ts';
 import type { Restriction, ThreadContext } from '../operator.ts';
 import { ALL, allocateCells, allocateMask, type Mask, type Tile } from '../tile.ts';
 import { BITS, copyRegion, moveKernels } from '../tiles/copy-region.ts';
 import { filledMask, NONE, simplifyMask } from '../tiles/masks.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { BlockCursor } from './block-cursor.ts';
 
 /** Where a block starts in a tile, if it is all inside and its cells are adjacent there. Otherwise -1. */

@@ -1,4 +1,5 @@
 import { cellTypeOf } from '../../codecs/cell-type.ts';
+import { cellsOf, wholeBox } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { openFileArray } from '../../formats/open-file-array.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
@@ -6,7 +7,7 @@ import type { File } from '../plan.ts';
 import { unknownSurvey } from '../survey.ts';
 import { ALL, type Vector } from '../tile.ts';
 import { toVector } from '../tiles/columns.ts';
-import { cellsOf, sameNumbers, wholeBox } from '../tiling/box.ts';
+import { sameNumbers } from '../tiling/box.ts';
 import { halveAnywhere } from '../tiling/boxes.ts';
 import { regularGrid } from '../tiling/grid.ts';
 

@@ -1,4 +1,4 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Expression } from '../expression.ts';
 import { Binder } from '../expressions/binder.ts';
 import { boundsFunction, isAlwaysTrue, mayBeTrue } from '../expressions/bounds.ts';
@@ -13,7 +13,6 @@ import { ALL, type Mask, type Tile } from '../tile.ts';
 import { BITS, copyRegion } from '../tiles/copy-region.ts';
 import { andMasks, filledMask, NONE, simplifyMask } from '../tiles/masks.ts';
 import { everySlice, needsSlicing } from '../tiles/slices.ts';
-import { cellsOf } from '../tiling/box.ts';
 
 function select(condition: Expression, shape: readonly number[], box: Box, tile: Tile): Mask {
   if (!needsSlicing(box)) return new Evaluator(shape, box, tile).select(condition);

@@ -1,12 +1,12 @@
 import { CELL_BYTES, type CellType } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { heap, mark, release } from '../../codecs/kernel-memory.ts';
 import type { Operator } from '../operator.ts';
 import { ALL, allocateCells, type Mask, type Tile } from '../tile.ts';
 import { nullVector } from '../tiles/columns.ts';
 import { BITS, moveKernels } from '../tiles/copy-region.ts';
 import { filledMask, NONE, notMask, orMasks, simplifyMask } from '../tiles/masks.ts';
-import { cellsOf, stridesOf } from '../tiling/box.ts';
+import { stridesOf } from '../tiling/box.ts';
 import { halve } from '../tiling/boxes.ts';
 
 /** One axis of a gathered tile. Entry i lies at `positions[k][i]` on the input's `axes[k]`, and goes to `targets[i]`. */

@@ -1,11 +1,11 @@
 import type { CellType } from '../../codecs/cell-type.ts';
+import { cellsOf } from '../../codecs/column.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import type { Join } from '../plan.ts';
 import { type Bounds, loosen, ONLY_NULL, type Survey } from '../survey.ts';
 import type { Tile, Vector } from '../tile.ts';
 import { nullVector } from '../tiles/columns.ts';
 import { andMasks, NONE, orMasks, simplifyMask, storedMask } from '../tiles/masks.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { ANYWHERE, type Grid, usualStep } from '../tiling/grid.ts';
 
 /** Cutting only where the coarser side does reads neither side's blocks twice, if their grids nest. */

@@ -1,8 +1,8 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import type { Pick } from '../plan.ts';
 import { loosen } from '../survey.ts';
-import { cellsOf, range, stridesOf } from '../tiling/box.ts';
+import { range, stridesOf } from '../tiling/box.ts';
 import { cutsWhereChanges, type Grid, pieceAt } from '../tiling/grid.ts';
 import { boxOf, gather, type Leg } from './gather.ts';
 import { positionsOf } from './take-operator.ts';

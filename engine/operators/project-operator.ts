@@ -1,5 +1,5 @@
 import { CELL_BYTES } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Expression } from '../expression.ts';
 import { Binder } from '../expressions/binder.ts';
 import { boundsFunction } from '../expressions/bounds.ts';
@@ -10,7 +10,6 @@ import type { Project } from '../plan.ts';
 import { allocateCells, allocateMask, type Tile, type Vector } from '../tile.ts';
 import { BITS, copyRegion } from '../tiles/copy-region.ts';
 import { everySlice, needsSlicing } from '../tiles/slices.ts';
-import { cellsOf } from '../tiling/box.ts';
 
 function evaluate(expressions: readonly Expression[], shape: readonly number[], box: Box, tile: Tile): Vector[] {
   const evaluator = new Evaluator(shape, box, tile);

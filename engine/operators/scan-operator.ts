@@ -1,7 +1,7 @@
+import { cellsOf } from '../../codecs/column.ts';
 import { readManifest } from '../../storage/read-manifest.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import type { Scan } from '../plan.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { regularGrid } from '../tiling/grid.ts';
 import { BlockReader } from './block-reader.ts';
 import { Surveyor } from './surveyor.ts';

@@ -1,11 +1,10 @@
-import type { CellType } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type CellType, isFloat } from '../../codecs/cell-type.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { mergeSummaries, type Summary } from '../../codecs/summary.ts';
 import type { Manifest, Summarised } from '../../storage/manifest.ts';
-import { isFloat } from '../expressions/codes.ts';
 import type { Restriction } from '../operator.ts';
 import { ANY_VALUE, type Bounds, type Survey } from '../survey.ts';
-import { cellsOf, sameNumbers } from '../tiling/box.ts';
+import { sameNumbers } from '../tiling/box.ts';
 import { BlockCursor } from './block-cursor.ts';
 
 /** How many blocks an array has, less those of its empty chunks. */

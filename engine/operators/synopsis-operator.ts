@@ -1,6 +1,6 @@
 import { setBit } from '../../codecs/bitset.ts';
 import { forEachSharedRun } from '../../codecs/box-runs.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { heap, heapBytes } from '../../codecs/kernel-memory.ts';
 import { blockMeans } from '../../storage/block-means.ts';
 import { readManifest } from '../../storage/read-manifest.ts';
@@ -9,7 +9,6 @@ import type { Scan } from '../plan.ts';
 import { unknownSurvey } from '../survey.ts';
 import { ALL, allocateCells } from '../tile.ts';
 import { filledMask } from '../tiles/masks.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { regularGrid } from '../tiling/grid.ts';
 import { BlockCursor } from './block-cursor.ts';
 

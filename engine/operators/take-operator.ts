@@ -1,8 +1,8 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import type { Selection, Take } from '../plan.ts';
 import { type Bounds, loosen, ONLY_NULL } from '../survey.ts';
-import { cellsOf, stridesOf } from '../tiling/box.ts';
+import { stridesOf } from '../tiling/box.ts';
 import { ANYWHERE, type Cuts, cutsWhereChanges, type Grid, pieceAt } from '../tiling/grid.ts';
 import { gather, hullOf, keepEntries, type Leg } from './gather.ts';
 

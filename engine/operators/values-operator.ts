@@ -1,9 +1,9 @@
+import { cellsOf } from '../../codecs/column.ts';
 import type { Operator } from '../operator.ts';
 import type { Values } from '../plan.ts';
 import { unknownSurvey } from '../survey.ts';
 import { loadMask, loadVector } from '../tiles/columns.ts';
 import { NONE, simplifyMask } from '../tiles/masks.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { ANYWHERE } from '../tiling/grid.ts';
 
 export function valuesOperator({ shape, slab }: Values, wanted: readonly number[]): Operator {

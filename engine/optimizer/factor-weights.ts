@@ -1,10 +1,11 @@
+import { cellsOf, wholeBox } from '../../codecs/column.ts';
+
 // A weight that depends on position alone is the same for many cells. So sum(v * weight) first sums v for each
 // position of the weight's axes, and multiplies only those sums.
 import type { Expression } from '../expression.ts';
 import { columnBounds } from '../expressions/lookup.ts';
 import { castTo, columnOf, type ExpressionOf } from '../expressions/walk.ts';
 import type { Aggregate, AggregateCall, Plan } from '../plan.ts';
-import { cellsOf, wholeBox } from '../tiling/box.ts';
 import { partialsOn, project } from './plans.ts';
 
 type Weight = ExpressionOf<'lookup'>;

@@ -1,8 +1,9 @@
+import { cellsOf } from '../../codecs/column.ts';
+
 // Moves a selection of positions down towards the scans, so that nothing outside it is computed.
 import { hasSample } from '../expressions/walk.ts';
 import { hullOf } from '../operators/gather.ts';
 import type { Aggregate, Plan, Selection, Take } from '../plan.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { aggregateExpressions, rewriteAggregate } from './plans.ts';
 import { compose, countOf, hasGaps, keepsAll, selectLookups, selectTable, simplest } from './selections.ts';
 

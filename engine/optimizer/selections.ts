@@ -1,12 +1,12 @@
 import { newCells } from '../../codecs/cell-type.ts';
-import type { Column } from '../../codecs/column.ts';
+import { type Column, cellsOf } from '../../codecs/column.ts';
 import type { Expression } from '../expression.ts';
 import { valueAt } from '../expressions/lookup.ts';
 import { rewriter } from '../expressions/walk.ts';
 import { positionsOf } from '../operators/take-operator.ts';
 import type { Selection } from '../plan.ts';
 import { bitsWhere } from '../slabs.ts';
-import { advance, cellsOf, stridesOf } from '../tiling/box.ts';
+import { advance, stridesOf } from '../tiling/box.ts';
 
 export function countOf(selection: Selection): number {
   return selection instanceof Int32Array ? selection.length : selection.count;

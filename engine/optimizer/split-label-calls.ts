@@ -1,7 +1,8 @@
+import { cellsOf } from '../../codecs/column.ts';
+
 // min(time) or count(DISTINCT lon) depend only on which positions of an axis have a cell, and summaries can tell that.
 import { columnOf, columnsOf, nodesOf } from '../expressions/walk.ts';
 import type { Aggregate, AggregateCall, Plan } from '../plan.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { inputsOf, partialsOn, project } from './plans.ts';
 
 /** Splitting reads the input once more for each set of axes, which is free only if no values decide what exists. */

@@ -1,5 +1,5 @@
 import type { Cells } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import { mostEntries, SeenSet } from '../aggregates/seen-set.ts';
 import { operandOf } from '../expressions/operand.ts';
@@ -9,7 +9,6 @@ import { ALL } from '../tile.ts';
 import { toColumn } from '../tiles/columns.ts';
 import { gatherVector } from '../tiles/copy-region.ts';
 import { andMasks, andNotMasks, countMask, listMask, NONE } from '../tiles/masks.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { tilesOf } from '../tiling/boxes.ts';
 
 export interface Found {

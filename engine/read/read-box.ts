@@ -1,9 +1,8 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf, wholeBox } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Executor, Run, Slab } from '../engine.ts';
 import type { Plan } from '../plan.ts';
 import { dropFullMasks, emptySlab, pasteSlab, slabBytes } from '../slabs.ts';
-import { cellsOf, wholeBox } from '../tiling/box.ts';
 import { tasksOf } from '../tiling/boxes.ts';
 import { taskCellsFor } from '../tiling/task-size.ts';
 import { withJob } from '../with-job.ts';

@@ -1,11 +1,10 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import type { Slab } from '../engine.ts';
 import type { Plan } from '../plan.ts';
 import type { JobKind } from '../pool/job.ts';
 import { transferSlab } from '../slabs.ts';
 import { toSlab } from '../tiles/columns.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { TILE_CELLS, tilesOf } from '../tiling/boxes.ts';
 
 /** Reads the parts of a box that have cells. */

@@ -1,6 +1,5 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Operator } from '../operator.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { halve, halveForTile, TILE_CELLS } from '../tiling/boxes.ts';
 import { ANYWHERE, usualStep } from '../tiling/grid.ts';
 

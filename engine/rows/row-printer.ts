@@ -1,11 +1,10 @@
-import type { Cells, ValueType } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { bytesOf, type Cells, type ValueType } from '../../codecs/cell-type.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { allocate, heapBytes } from '../../codecs/kernel-memory.ts';
 import type { RowBatch, RowEncoding } from '../row-request.ts';
 import { ALL, type Tile } from '../tile.ts';
-import { bytesOf } from '../tiles/columns.ts';
 import { listMask } from '../tiles/masks.ts';
-import { cellsOf, stridesOf } from '../tiling/box.ts';
+import { stridesOf } from '../tiling/box.ts';
 import { BATCH_BYTES, roomFor } from './batch-buffers.ts';
 import { escapeText } from './escape-text.ts';
 import { type Field, plainField, printedField, storeFields, textField } from './field.ts';

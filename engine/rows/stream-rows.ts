@@ -1,11 +1,10 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf, wholeBox } from '../../codecs/column.ts';
 import type { Executor, Run } from '../engine.ts';
 import type { Expression } from '../expression.ts';
 import type { Operator } from '../operator.ts';
 import type { Plan } from '../plan.ts';
 import type { Job } from '../pool/job.ts';
 import type { RowBatch, RowEncoding, RowRequest } from '../row-request.ts';
-import { cellsOf, wholeBox } from '../tiling/box.ts';
 import { LARGEST_TILE } from '../tiling/boxes.ts';
 import { keepSpares, recyclable, takeSpares } from './batch-buffers.ts';
 import { BoxCutter, type Cutting, isCheapInOrder } from './box-cutter.ts';

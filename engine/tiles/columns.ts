@@ -1,16 +1,12 @@
 // Between the JavaScript heap and kernel memory.
-import { CELL_BYTES, type Cells, type CellType, viewCells } from '../../codecs/cell-type.ts';
-import type { Box, Column } from '../../codecs/column.ts';
+import { bytesOf, CELL_BYTES, type CellType, viewCells } from '../../codecs/cell-type.ts';
+import { type Box, type Column, cellsOf, wholeBox } from '../../codecs/column.ts';
 import { heap, heapBytes } from '../../codecs/kernel-memory.ts';
 import type { Slab } from '../engine.ts';
 import { ALL, allocateCells, allocateMask, type Mask, type Tile, type Vector } from '../tile.ts';
-import { cellsOf, stridesOf, wholeBox } from '../tiling/box.ts';
+import { stridesOf } from '../tiling/box.ts';
 import { BITS, forEachPlane, moveKernels, placeIn } from './copy-region.ts';
 import { NONE, simplifyMask, storedMask } from './masks.ts';
-
-export function bytesOf(cells: Cells): Uint8Array {
-  return new Uint8Array(cells.buffer, cells.byteOffset, cells.byteLength);
-}
 
 export function toMask(bits: Uint8Array | null, cells: number): Mask {
   if (bits === null) return ALL;

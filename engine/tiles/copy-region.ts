@@ -1,8 +1,8 @@
 import { CELL_BYTES } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { kernelModule } from '../../codecs/kernel-memory.ts';
 import { ALL, allocateCells, allocateMask, type Mask, type Vector } from '../tile.ts';
-import { advance, cellsOf, stridesOf } from '../tiling/box.ts';
+import { advance, stridesOf } from '../tiling/box.ts';
 
 export const moveKernels = kernelModule<{
   copyRows(
@@ -100,7 +100,7 @@ export function forEachPlane(
 }
 
 /** `width` is a cell's bytes, or `BITS`. */
-export function copyStrided(
+function copyStrided(
   width: number,
   size: readonly number[],
   target: number,

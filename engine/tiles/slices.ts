@@ -1,8 +1,7 @@
 import { CELL_BYTES } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import type { Tile } from '../tile.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { halveAnywhere, TILE_CELLS } from '../tiling/boxes.ts';
 import { placeIn, restrideMask } from './copy-region.ts';
 

@@ -1,15 +1,5 @@
 import type { Box } from '../../codecs/column.ts';
 
-export function cellsOf(size: readonly number[]): number {
-  let cells = 1;
-  for (let axis = 0; axis < size.length; axis++) cells *= size[axis];
-  return cells;
-}
-
-export function wholeBox(shape: readonly number[]): Box {
-  return { start: shape.map(() => 0), size: shape };
-}
-
 /** Row-major. */
 export function stridesOf(size: readonly number[]): number[] {
   const strides = size.slice();

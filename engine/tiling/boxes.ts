@@ -1,7 +1,7 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf, wholeBox } from '../../codecs/column.ts';
 import type { Operator } from '../operator.ts';
 import type { Survey } from '../survey.ts';
-import { cellsOf, wholeBox, withRange } from './box.ts';
+import { withRange } from './box.ts';
 import { ANYWHERE, type Grid, pieceAt, pieceStart, piecesIn } from './grid.ts';
 
 /** A tile and the vectors computed from it should stay in a core's own cache. */

@@ -1,10 +1,11 @@
+import { cellsOf } from '../../codecs/column.ts';
+
 // Statements take turns between tasks, so a task should be short whatever its cells cost. Its size comes from the plan
 // and not from a clock, so that sums are rounded alike in every run.
 import type { Expression } from '../expression.ts';
 import { nodesOf } from '../expressions/walk.ts';
 import { aggregateExpressions } from '../optimizer/plans.ts';
 import type { Aggregate, Plan } from '../plan.ts';
-import { cellsOf } from './box.ts';
 
 // Costs are rough nanoseconds for a cell.
 const LONGEST_TASK = 8e6;

@@ -1,3 +1,5 @@
+import { cellsOf } from '../../codecs/column.ts';
+
 // A sparse array whose labels arrived out of order has cells in nearly every box of its sorted order, as far as
 // summaries can tell. Its rows are read as they are stored, and sorted afterwards where their order matters.
 import type { FileStore } from '../../storage/file-store.ts';
@@ -12,7 +14,6 @@ import { storedOrderOf } from '../optimizer/read-in-stored-order.ts';
 import { selectLookups } from '../optimizer/selections.ts';
 import type { Plan } from '../plan.ts';
 import type { RowRequest, SortKey } from '../row-request.ts';
-import { cellsOf } from '../tiling/box.ts';
 
 const POSITIONS_PER_CELL = 256;
 const MOST_SORTED_ROWS = 1_000_000;

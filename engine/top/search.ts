@@ -1,4 +1,4 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import type { Expression } from '../expression.ts';
 import { Binder } from '../expressions/binder.ts';
@@ -12,7 +12,6 @@ import type { Bounds } from '../survey.ts';
 import { toColumn } from '../tiles/columns.ts';
 import { gatherVector } from '../tiles/copy-region.ts';
 import { NONE } from '../tiles/masks.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { halveBetweenBlocks, halveForTile, TILE_CELLS } from '../tiling/boxes.ts';
 import { bestCells } from './best-cells.ts';
 import type { Direction, Leaders, Row, Value } from './leaders.ts';

@@ -1,11 +1,11 @@
 import { newCells } from '../../codecs/cell-type.ts';
+import { cellsOf, wholeBox } from '../../codecs/column.ts';
 import type { Executor, Run } from '../engine.ts';
 import { columnOf } from '../expressions/walk.ts';
 import { project } from '../optimizer/plans.ts';
 import type { Plan, Project } from '../plan.ts';
 import type { RowRequest, SortKey } from '../row-request.ts';
 import { bitsWhere } from '../slabs.ts';
-import { cellsOf, wholeBox } from '../tiling/box.ts';
 import { tasksOf } from '../tiling/boxes.ts';
 import { taskCellsFor } from '../tiling/task-size.ts';
 import { withJob } from '../with-job.ts';

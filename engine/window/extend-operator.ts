@@ -1,9 +1,8 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import type { Over, Window } from '../plan.ts';
 import { ANY_VALUE, loosen } from '../survey.ts';
 import type { Mask, Tile, Vector } from '../tile.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { readInHalves } from './read-in-halves.ts';
 import { windowGrid } from './window-grid.ts';
 

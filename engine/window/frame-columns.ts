@@ -1,6 +1,6 @@
+import { wholeBox } from '../../codecs/column.ts';
 import type { ThreadContext } from '../operator.ts';
 import type { Extent, Over, WindowCall } from '../plan.ts';
-import { wholeBox } from '../tiling/box.ts';
 import type { AddedColumns } from './extend-operator.ts';
 import { openOperands } from './open-operands.ts';
 import { PackedRows } from './packed-rows.ts';

@@ -1,12 +1,12 @@
 import { CELL_BYTES } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { ThreadContext } from '../operator.ts';
 import type { Over, OverCall } from '../plan.ts';
 import type { Vector } from '../tile.ts';
 import { nullVector } from '../tiles/columns.ts';
 import { BITS, copyRegion } from '../tiles/copy-region.ts';
 import { filledMask } from '../tiles/masks.ts';
-import { cellsOf, withRange } from '../tiling/box.ts';
+import { withRange } from '../tiling/box.ts';
 import type { AddedColumns } from './extend-operator.ts';
 import { PackedRows } from './packed-rows.ts';
 import { rowsArePositions } from './reach.ts';

@@ -1,11 +1,11 @@
 import { CELL_BYTES, type CellType } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf, wholeBox } from '../../codecs/column.ts';
 import { allocate, heap, mark, release } from '../../codecs/kernel-memory.ts';
 import type { Operator } from '../operator.ts';
 import { ALL, allocateCells, allocateMask, type Mask, type Tile, type Vector } from '../tile.ts';
 import { placeIn, restrideMask, restrideVector } from '../tiles/copy-region.ts';
 import { filledMask } from '../tiles/masks.ts';
-import { cellsOf, wholeBox, withRange } from '../tiling/box.ts';
+import { withRange } from '../tiling/box.ts';
 import { around } from './pass.ts';
 import type { Reach } from './reach.ts';
 import { packKernel } from './window-kernels.ts';

@@ -1,6 +1,5 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Extent } from '../plan.ts';
-import { cellsOf } from '../tiling/box.ts';
 
 /** A window's extent along one axis, with finite offsets. */
 export interface Pass extends Extent {

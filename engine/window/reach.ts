@@ -1,9 +1,9 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import type { Operator } from '../operator.ts';
 import { ALL, type Mask } from '../tile.ts';
 import { simplifyMask } from '../tiles/masks.ts';
-import { cellsOf, withRange } from '../tiling/box.ts';
+import { withRange } from '../tiling/box.ts';
 import { halveForTile, TILE_CELLS } from '../tiling/boxes.ts';
 
 /** So many rows on each side of a box, along one axis. */

@@ -1,10 +1,10 @@
 import { CELL_BYTES, type CellType } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import { allocateCells, allocateMask, type Tile } from '../tile.ts';
 import { BITS, copyRegion } from '../tiles/copy-region.ts';
 import { filledMask } from '../tiles/masks.ts';
-import { cellsOf, withRange } from '../tiling/box.ts';
+import { withRange } from '../tiling/box.ts';
 
 export interface CostlyReader {
   readonly types: readonly CellType[];

@@ -1,10 +1,9 @@
 import type { CellType } from '../../codecs/cell-type.ts';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { ThreadContext } from '../operator.ts';
 import type { WindowCall } from '../plan.ts';
 import type { Mask, Vector } from '../tile.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { type Measure, measureOf } from './measure.ts';
 import { type AxisExtent, type Pass, passesOf, widthOf } from './pass.ts';
 import { type Recipe, recipeOf } from './recipe.ts';

@@ -1,5 +1,5 @@
+import { cellsOf } from '../../codecs/column.ts';
 import type { Operator } from '../operator.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { LARGEST_TILE, TILE_CELLS } from '../tiling/boxes.ts';
 import { type Grid, usualStep } from '../tiling/grid.ts';
 

@@ -1,7 +1,7 @@
-import type { Box } from '../../codecs/column.ts';
+import { type Box, cellsOf } from '../../codecs/column.ts';
 import { allocate, mark, release } from '../../codecs/kernel-memory.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
-import { cellsOf, withRange } from '../tiling/box.ts';
+import { withRange } from '../tiling/box.ts';
 import { writeFullCounts } from './full-counts.ts';
 import { allocateStates, countsAll, emptyTile, lift, type Measure } from './measure.ts';
 import { around, lengthOf, type Pass, type Span, spansOf } from './pass.ts';

@@ -1,10 +1,11 @@
 import { cellTypeOf } from '../../codecs/cell-type.ts';
+import { wholeBox } from '../../codecs/column.ts';
 import type { Manifest } from '../../storage/manifest.ts';
 import type { Value } from '../../storage/schema.ts';
 import { readCell } from '../../storage/write-cells.ts';
 import type { Engine, Run } from '../engine.ts';
 import type { Plan, Scan } from '../plan.ts';
-import { range, wholeBox } from '../tiling/box.ts';
+import { range } from '../tiling/box.ts';
 import { FEW_CELLS } from './cell-writer.ts';
 import { groupByChunk } from './group-by-chunk.ts';
 import { bitAt, gatherCells, rowAt, type Values, valuesOf, valuesOfColumn } from './rows.ts';

@@ -1,5 +1,5 @@
 import { viewCells } from '../../codecs/cell-type.ts';
-import type { Box, Column } from '../../codecs/column.ts';
+import { type Box, type Column, cellsOf } from '../../codecs/column.ts';
 import { heap, mark, release } from '../../codecs/kernel-memory.ts';
 import type { ChunkLayout } from '../../storage/chunk-record.ts';
 import type { Edit } from '../../storage/edit.ts';
@@ -11,7 +11,6 @@ import type { JobKind } from '../pool/job.ts';
 import type { Tile } from '../tile.ts';
 import { fromMask, loadMask } from '../tiles/columns.ts';
 import { andNotMasks, countMask } from '../tiles/masks.ts';
-import { cellsOf } from '../tiling/box.ts';
 import { type CostlyReader, readInHalves } from '../window/read-in-halves.ts';
 import type { EditKind, StoredChunk } from './edit-job.ts';
 

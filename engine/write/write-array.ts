@@ -1,11 +1,11 @@
 import { CELL_BYTES } from '../../codecs/cell-type.ts';
-import type { Box, Labels } from '../../codecs/column.ts';
+import { type Box, cellsOf, type Labels } from '../../codecs/column.ts';
 import type { Draft } from '../../storage/draft.ts';
 import type { Executor, Run } from '../engine.ts';
 import type { Expression } from '../expression.ts';
 import type { Operator } from '../operator.ts';
 import type { Plan, Selection } from '../plan.ts';
-import { advance, cellsOf } from '../tiling/box.ts';
+import { advance } from '../tiling/box.ts';
 import { occupiedBoxes } from '../tiling/boxes.ts';
 import { usualStep } from '../tiling/grid.ts';
 import { DuplicateCell, NullCell } from './cell-fault.ts';

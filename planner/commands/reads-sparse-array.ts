@@ -1,5 +1,5 @@
+import { cellsOf } from '../../codecs/column.ts';
 import type { Plan } from '../../engine/plan.ts';
-import { cellsOf } from '../../engine/tiling/box.ts';
 import type { FileStore } from '../../storage/file-store.ts';
 import { readManifest } from '../../storage/read-manifest.ts';
 

@@ -1,9 +1,9 @@
 // Seeded random plans in ranks 0 to 4, against a naive loop. RUNS and SEED choose others.
 import { expect, test } from 'vitest';
+import { cellsOf, wholeBox } from '../../codecs/column.ts';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import { threadContext } from '../../engine/thread-context.ts';
 import { toSlab } from '../../engine/tiles/columns.ts';
-import { cellsOf, wholeBox } from '../../engine/tiling/box.ts';
 import { topRows } from '../../engine/top/top-rows.ts';
 import { seeded } from '../storage/arrays.ts';
 import { column, filter, project, take } from './support/build.ts';

@@ -1,7 +1,7 @@
-import type { Labels } from '../../../codecs/column.ts';
+import { type Labels, wholeBox } from '../../../codecs/column.ts';
 import type { Engine } from '../../../engine/engine.ts';
 import type { Plan } from '../../../engine/plan.ts';
-import { range, wholeBox } from '../../../engine/tiling/box.ts';
+import { range } from '../../../engine/tiling/box.ts';
 import { bitAt, gatherCells } from '../../../engine/write/rows.ts';
 import type { ArrayEdits } from '../../../engine/write/write-array.ts';
 import type { ArrayWrite } from '../array-write.ts';

@@ -1,7 +1,6 @@
 import { cellTypeOf, type ValueType } from '../../../codecs/cell-type.ts';
-import type { Labels } from '../../../codecs/column.ts';
+import { cellsOf, type Labels } from '../../../codecs/column.ts';
 import type { Plan } from '../../../engine/plan.ts';
-import { cellsOf } from '../../../engine/tiling/box.ts';
 import { FEW_CELLS } from '../../../engine/write/cell-writer.ts';
 import type { Values } from '../../../engine/write/rows.ts';
 import { type ArrayEdits, type AttributeSource, writeArray } from '../../../engine/write/write-array.ts';

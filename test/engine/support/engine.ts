@@ -1,7 +1,7 @@
 import { afterAll } from 'vitest';
 import { hasBit } from '../../../codecs/bitset.ts';
+import { cellsOf, wholeBox } from '../../../codecs/column.ts';
 import { startEngine } from '../../../engine/start-engine.ts';
-import { cellsOf, wholeBox } from '../../../engine/tiling/box.ts';
 import { Draft } from '../../../storage/draft.ts';
 import { FolderStore } from '../../../storage/folder-store.ts';
 import { applyEdits, attribute, columnOf, dimension } from '../../storage/arrays.ts';

@@ -1,4 +1,4 @@
-import { cellsOf } from '../../../engine/tiling/box.ts';
+import { cellsOf } from '../../../codecs/column.ts';
 import { columnOf } from '../../storage/arrays.ts';
 import { arithmetic, cast, column, compare, constant, lookup } from './build.ts';
 

@@ -1,4 +1,5 @@
-import { cellsOf, range } from '../../../engine/tiling/box.ts';
+import { cellsOf } from '../../../codecs/column.ts';
+import { range } from '../../../engine/tiling/box.ts';
 import { columnOf, placesOf } from '../../storage/arrays.ts';
 import { aggregate, byAxis, column, filter, project, take } from './build.ts';
 import { order } from './naive-expression.ts';

@@ -2,13 +2,14 @@
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../../bench/random.ts';
 import { type CellType, newCells } from '../../../codecs/cell-type.ts';
+import { cellsOf } from '../../../codecs/column.ts';
 import { mark, release } from '../../../codecs/kernel-memory.ts';
 import type { Operator, ThreadContext } from '../../../engine/operator.ts';
 import type { OverCall, Plan } from '../../../engine/plan.ts';
 import { unknownSurvey } from '../../../engine/survey.ts';
 import { loadMask, loadVector, toColumn } from '../../../engine/tiles/columns.ts';
 import { hasBit } from '../../../engine/tiles/masks.ts';
-import { cellsOf, range, withRange } from '../../../engine/tiling/box.ts';
+import { range, withRange } from '../../../engine/tiling/box.ts';
 import { occupiedBoxes } from '../../../engine/tiling/boxes.ts';
 import { regularGrid } from '../../../engine/tiling/grid.ts';
 import { overOperator } from '../../../engine/window/over-operator.ts';
