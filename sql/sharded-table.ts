@@ -18,8 +18,8 @@ export interface Shard {
   readonly from: string | null;
 }
 
-/** A partitioned table over arrays of the same schema and name on other servers. */
-export interface ShardedTable {
+/** A partitioned table over arrays, or views, of the same schema and name on other servers. */
+export interface ShardedTableDefinition {
   readonly schema: string;
   readonly name: string;
   readonly owner: string;
@@ -29,18 +29,19 @@ export interface ShardedTable {
   readonly shards: readonly Shard[];
 }
 
-const TYPE = /^(boolean|smallint|integer|bigint|real|double precision|date|timestamp with(out)? time zone|text)$/;
+const TYPE =
+  /^(boolean|smallint|integer|bigint|real|double precision|numeric|date|timestamp with(out)? time zone|text)$/;
 
 /** A type's name may come from another server, and goes into SQL that a superuser runs. */
-export function requireArrayType(type: string): string {
+export function requireShardType(type: string): string {
   if (TYPE.test(type)) return type;
-  throw new DatabaseError('42804', `no array has a column of type "${type}"`);
+  throw new DatabaseError('42804', `a shard cannot have a column of type "${type}"`);
 }
 
 /** Where the table is there already, it keeps its grants and views, and only its partitions are made anew. */
-export async function createShardedTable(admin: Kysely<unknown>, table: ShardedTable): Promise<null> {
+export async function createShardedTable(admin: Kysely<unknown>, table: ShardedTableDefinition): Promise<void> {
   const parent = qualified(table.schema, table.name);
-  const columns = table.columns.map(({ name, type }) => `${quoteIdentifier(name)} ${requireArrayType(type)}`);
+  const columns = table.columns.map(({ name, type }) => `${quoteIdentifier(name)} ${requireShardType(type)}`);
   await admin.transaction().execute(async (db) => {
     const { rows: old } = await sql<{ name: string }>`
       SELECT inhrelid::regclass::text AS name FROM pg_inherits WHERE inhparent = to_regclass(${parent})
@@ -65,10 +66,9 @@ export async function createShardedTable(admin: Kysely<unknown>, table: ShardedT
     ];
     await sql.raw(statements.join(';\n')).execute(db);
   });
-  return null;
 }
 
-function partitionStatements({ schema, name, owner, shards }: ShardedTable, at: number): string[] {
+function partitionStatements({ schema, name, owner, shards }: ShardedTableDefinition, at: number): string[] {
   const { host, port, database, user, password, sslmode, sslrootcert, from } = shards[at];
   const partition = qualified(schema, `${name.slice(0, 50)}_shard_${at + 1}`);
   // postgres_fdw's errors name the server, so its name says which shard it is.
@@ -79,7 +79,7 @@ function partitionStatements({ schema, name, owner, shards }: ShardedTable, at: 
   return [
     `DROP SERVER IF EXISTS ${server} CASCADE`,
     `CREATE SERVER ${server} FOREIGN DATA WRAPPER postgres_fdw
-       ${optionsClause({ ...address, ...FDW_OPTIONS, fdw_tuple_cost: '1' })}`,
+       ${optionsClause({ ...address, ...FDW_OPTIONS, fdw_tuple_cost: '1', parallel_commit: 'true' })}`,
     `CREATE USER MAPPING FOR PUBLIC SERVER ${server} ${optionsClause({ user, password })}`,
     `CREATE FOREIGN TABLE ${partition} PARTITION OF ${qualified(schema, name)}
        FOR VALUES FROM (${from === null ? 'MINVALUE' : quoteLiteral(from)}) TO (${to === null ? 'MAXVALUE' : quoteLiteral(to)})

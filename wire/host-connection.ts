@@ -12,6 +12,8 @@ export type Receiver = (type: string, frames: Buffer) => void;
 export interface HostEvents {
   /** A message that answers none of ours: a changed setting, a notification, a notice. */
   unasked(frame: Buffer): void;
+  /** May give an ErrorResponse that says more than the host's. */
+  amend(frame: Buffer): Promise<Buffer> | null;
   failed(error: DatabaseError): void;
   /** Waits while the client is behind. */
   congestion(): Promise<void> | null;
@@ -131,7 +133,9 @@ export class HostConnection {
     try {
       for (;;) {
         const type = frames.peek() ?? (await this.channel.until(() => frames.peek()));
-        this.dispatch(type, (type === 'D' || type === 'd' ? frames.takeRun() : frames.take()) as Buffer);
+        const taken = (type === 'D' || type === 'd' ? frames.takeRun() : frames.take()) as Buffer;
+        const amended = type === 'E' && this.events.amend(taken);
+        this.dispatch(type, amended ? await amended : taken);
         const pause = this.pause ?? this.events.congestion();
         this.pause = null;
         if (pause) await pause;

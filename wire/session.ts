@@ -2,10 +2,12 @@ import type { DatabaseError } from '../codecs/database-error.ts';
 import type { Services } from '../planner/services.ts';
 import type { Statement } from '../sql/parse.ts';
 import { as } from '../sql/tree.ts';
+import { AnalyzeSample } from './analyze-sample.ts';
 import { type Channel, ConnectionLost } from './channel.ts';
 import { Holdings } from './holdings.ts';
 import { HostConnection, type Receiver } from './host-connection.ts';
 import { Offers, withoutLinkContext } from './link/offers.ts';
+import { namingLostShard } from './lost-shard.ts';
 import { PreparedStatements } from './prepared-statements.ts';
 import { PreparedQueries, PrivateQueries, SCRATCH } from './private-queries.ts';
 import { readTag, readyForQuery } from './protocol/backend.ts';
@@ -28,6 +30,7 @@ export interface SessionKind {
 export class Session {
   readonly host: HostConnection;
   readonly statements = new PreparedStatements();
+  readonly analyzeSample = new AnalyzeSample();
   readonly holdings: Holdings;
   readonly prepared: PreparedQueries;
   readonly offers: Offers;
@@ -68,6 +71,7 @@ export class Session {
         this.releaseTag();
         this.sendNow(frame);
       },
+      amend: (frame) => namingLostShard(services.host.admin, frame, this.host.encoding),
       failed: (error) => this.offers.interrupt(error),
       congestion: () => (client.congested ? client.drained() : null),
       lost: (error) => this.terminate(error),

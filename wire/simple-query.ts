@@ -23,11 +23,12 @@ export async function onQuery(session: Session, frame: Buffer): Promise<void> {
   try {
     const sql = readQuery(frame);
     const statements = (await readSql(session, sql)) ?? [];
+    const sampled = session.analyzeSample.replace(session, statements);
     const needsRepair = session.offers.broken && statements.length > 1;
     if (!statements.some(mayTouchArrays) && !needsRepair) return await passThrough(session, frame, statements);
     if (statements.length > 1) await runEach(session, statements, isAscii(sql));
     else {
-      const portal = await plan(session, statements[0]);
+      const portal = await plan(session, sampled ? await sampled : statements[0]);
       if (!portal) return await passThrough(session, frame, statements);
       await runPortal(session, portal);
     }

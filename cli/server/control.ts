@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { verifyStore } from '../../planner/commands/maintain/verify.ts';
 import type { Services } from '../../planner/services.ts';
-import { createShardedTable, type ShardedTable } from '../../sql/sharded-table.ts';
+import { createShardedTable, type ShardedTableDefinition } from '../../sql/sharded-table.ts';
 import { type ErrorReport, reportOf } from '../error-report.ts';
 import type { Endpoint } from './endpoint.ts';
 
@@ -14,7 +14,7 @@ export type Request =
   | { readonly kind: 'allow'; readonly backendPid: number; readonly paths: readonly string[] }
   | { readonly kind: 'verify' }
   /** No client role may make foreign servers, since they connect anywhere. */
-  | { readonly kind: 'shard'; readonly table: ShardedTable };
+  | { readonly kind: 'shard'; readonly table: ShardedTableDefinition };
 
 export type Reply =
   | { readonly progress: readonly [done: number, total: number] }
@@ -98,6 +98,7 @@ async function answer(
     case 'verify':
       return verifyStore(services, gone, (done, total) => send({ progress: [done, total] }));
     case 'shard':
-      return createShardedTable(services.host.admin, request.table);
+      await createShardedTable(services.host.admin, request.table);
+      return null;
   }
 }

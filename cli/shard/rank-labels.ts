@@ -1,15 +1,12 @@
-import type pg from 'pg';
-import { requireArrayType } from '../../sql/sharded-table.ts';
-import type { TableDescription } from './describe-table.ts';
+import { requireShardType } from '../../sql/sharded-table.ts';
+import type { Sharding } from './sharding.ts';
 
 /** Has the host order some labels, which are text, as values of the dimension's type. */
 export async function rankLabels(
-  client: pg.Client,
-  table: TableDescription,
-  dimension: string,
+  { client, table, dimension }: Sharding,
   labels: readonly (string | null)[],
 ): Promise<(label: string | null) => number> {
-  const type = requireArrayType(table.columns.find(({ name }) => name === dimension)?.type ?? '');
+  const type = requireShardType(table.columns.find(({ name }) => name === dimension)?.type ?? '');
   const { rows } = await client.query<{ label: string | null; rank: number }>(
     `SELECT label, rank() OVER (ORDER BY label::${type})::int FROM unnest($1::text[]) label`,
     [labels],

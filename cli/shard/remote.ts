@@ -22,6 +22,8 @@ export async function connectRemote(url: string, table: string): Promise<Remote>
   const name = withoutPassword(url);
   await client.query(PLAIN_VALUES);
   const found = await describeTable(client, table);
-  if (found && found.kind !== 'array') throw new DatabaseError('42809', `"${table}" on ${name} is not an array`);
+  if (found && found.kind !== 'array' && found.kind !== 'view') {
+    throw new DatabaseError('42809', `"${table}" on ${name} is neither an array nor a view`);
+  }
   return { name, client, address: { ...address, sslmode, sslrootcert }, table: found };
 }

@@ -1,6 +1,7 @@
 import type { SelectStmt } from 'libpg-query';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { conjunctsOf } from '../../sql/template.ts';
+import { findAll, namesOf } from '../../sql/tree.ts';
 import type { Planning } from '../planning.ts';
 import { readsArrays } from '../prepare/prepare.ts';
 import { joinInner } from '../rules/join-inner.ts';
@@ -20,8 +21,11 @@ const RULES = [pushAggregates, pushWindows, pushDistinct];
 
 export function refuseLocking(planning: Planning, select: SelectStmt): void {
   if (select.lockingClause && readsArrays(planning, select.fromClause)) {
+    const fromFdw = findAll(select.targetList, 'ColumnRef').some(({ fields }) => namesOf(fields).at(-1) === 'ctid');
     throw new DatabaseError('0A000', 'the rows of an array cannot be locked', {
-      hint: 'Leave FOR UPDATE out: writers of one array take turns. To keep them out, use LOCK TABLE.',
+      hint: fromFdw
+        ? 'postgres_fdw asks for this where it cannot send an UPDATE or DELETE whole. Use only constants and immutable built-in functions there, and CASE for coalesce.'
+        : 'Leave FOR UPDATE out: writers of one array take turns. To keep them out, use LOCK TABLE.',
     });
   }
 }

@@ -51,7 +51,7 @@ async function bindArray(site: Call, argument: Node): Promise<ArrayValue> {
   if (relation?.kind === 'other' && relation.relkind === 'p') {
     throw new DatabaseError('0A000', `array functions do not reach across the shards of "${relation.name}"`, {
       position: planning.position(name?.location),
-      hint: 'Use WHERE, GROUP BY or OVER on it, or run the function on a shard.',
+      hint: 'Use WHERE, GROUP BY or OVER on it, or make it a view on each shard and join those with "orthant shard".',
     });
   }
   if (!readsArrays(planning, query)) {

@@ -1,10 +1,32 @@
 import type { Node } from 'libpg-query';
-import { as, findAll, fingerprint, namesOf } from '../../sql/tree.ts';
-import type { Names } from './sharded-source.ts';
+import { as, findAll, fingerprint, namesOf, walk } from '../../sql/tree.ts';
+import type { Functions } from '../prepare/functions.ts';
 
 const SAFE_OPERATORS = /^([-+*<>=]|<=|>=|<>|(NOT )?BETWEEN)$/;
 const SAFE_FUNCTIONS = /^(abs|floor|ceil|round|trunc|radians|degrees|sind?|cosd?|date_trunc|extract|date_part)$/;
 const STRICT_FUNCTIONS = /^(abs|floor|ceil|round|trunc|sqrt|exp|ln|power|sin|cos)$/;
+
+/** The columns that an expression in a table's bare columns reads. */
+export function columnsIn(expression: Node): string[] {
+  const found = new Set<string>();
+  walk(expression, (node) => {
+    if ('ColumnRef' in node) found.add(namesOf(node.ColumnRef.fields)[0]);
+    return !('SubLink' in node);
+  });
+  return [...found];
+}
+
+/** A column against constants, by one of the comparisons that every type of an array has. */
+export function isPlainComparison(value: Node): boolean {
+  const { kind, name, lexpr, rexpr } = as(value, 'A_Expr') ?? {};
+  const constants = as(rexpr, 'List')?.items ?? [rexpr];
+  return (
+    kind !== 'AEXPR_NULLIF' &&
+    /^([<>=]|<=|>=|<>|BETWEEN)$/.test(namesOf(name).join()) &&
+    as(lexpr, 'ColumnRef') !== undefined &&
+    constants.every((constant) => as(constant, 'A_Const'))
+  );
+}
 
 /** Overflow aside. */
 export function mayFail(value: Node): boolean {
@@ -17,7 +39,7 @@ export function mayFail(value: Node): boolean {
 }
 
 /** The one column that is null exactly where the expression is, or else the expression itself. */
-export function nullsFrom(value: Node, { functions }: Names): Node {
+export function nullsFrom(value: Node, functions: Functions): Node {
   const columns = new Map<string, Node>();
   const strict = (node: Node | undefined): boolean => {
     if (!node) return true;

@@ -1,13 +1,13 @@
 import type { Node, SelectStmt } from 'libpg-query';
-import type { Backend } from '../../sql/backend.ts';
 import { conjunctsOf, expression, target } from '../../sql/template.ts';
 import { as, findAll } from '../../sql/tree.ts';
 import { outputsOf, resolveOutput } from './clauses.ts';
-import { columnsIn, isStarOf, type Names, onlySource, overTable, usesOnly } from './sharded-source.ts';
-import { onEachShard } from './shipping.ts';
+import { columnsIn } from './expression-traits.ts';
+import { onEachShard } from './on-each-shard.ts';
+import { isStarOf, type Names, onlySource, overTable, usesOnly } from './sharded-source.ts';
 
 /** Has each shard find its own first rows for ORDER BY with LIMIT. The query then runs on those. */
-export async function pushLimit(backend: Backend, query: SelectStmt, names: Names): Promise<SelectStmt | null> {
+export async function pushLimit(query: SelectStmt, names: Names): Promise<SelectStmt | null> {
   const { sortClause, limitCount, limitOffset, limitOption } = query;
   const plain = usesOnly(query, ['targetList', 'fromClause', 'whereClause', 'sortClause', 'limitCount', 'limitOffset']);
   const source = plain && limitOption === 'LIMIT_OPTION_COUNT' ? onlySource(query, names) : null;
@@ -24,7 +24,7 @@ export async function pushLimit(backend: Backend, query: SelectStmt, names: Name
   if (!conditions || !keys || !own([...outputs, limit]) || keys.some((key) => columnsIn(key).length === 0)) return null;
 
   const columns = [...source.columns];
-  const union = await onEachShard(backend, source.table, [...source.conditions, ...conditions], {
+  const union = await onEachShard(source.table, [...source.conditions, ...conditions], {
     // Under other names, a sort key cannot be mistaken for an output.
     targetList: columns.map(([, value], at) => target(value, `mda_part_${at + 1}`)),
     sortClause: keys.map((node, at) => ({ SortBy: { ...as(sortClause[at], 'SortBy'), node } })),

@@ -1,9 +1,9 @@
 import type { ColumnRef, Node, RangeVar, SelectStmt } from 'libpg-query';
 import { columnRef, conjunctsOf } from '../../sql/template.ts';
-import { as, findAll, namesOf, transform, walk } from '../../sql/tree.ts';
+import { as, findAll, namesOf, transform } from '../../sql/tree.ts';
 import { columnName } from '../bind/column-name.ts';
 import type { Functions } from '../prepare/functions.ts';
-import type { ShardedTable } from './find-shards.ts';
+import type { ShardedTable } from './sharded-table.ts';
 
 /** What a rewrite knows about the names in its statement. */
 export interface Names {
@@ -27,7 +27,7 @@ export function shardedSource(item: Node, names: Names): ShardedSource | null {
   const range = as(item, 'RangeVar');
   const table = range?.inh && !range.alias?.colnames ? names.shardedTable(range) : null;
   if (table) {
-    const columns = new Map(table.columns.map((name) => [name, columnRef(name)]));
+    const columns = new Map(table.layout.columns.map(({ name }) => [name, columnRef(name)]));
     return { item, alias: range?.alias?.aliasname ?? range?.relname ?? '', table, columns, conditions: [] };
   }
   const { subquery, alias, lateral } = as(item, 'RangeSubselect') ?? {};
@@ -96,14 +96,4 @@ export function isSelfContained(node: Node, names: Names): boolean {
   return (
     findAll(clauses, 'SubLink').length === 0 && findAll(clauses, 'ColumnRef').every((ref) => columnOf(source, ref))
   );
-}
-
-/** The table's columns that an expression from `overTable` reads. */
-export function columnsIn(expression: Node): string[] {
-  const found = new Set<string>();
-  walk(expression, (node) => {
-    if ('ColumnRef' in node) found.add(namesOf(node.ColumnRef.fields)[0]);
-    return !('SubLink' in node);
-  });
-  return [...found];
 }

@@ -24,7 +24,7 @@ const SUM_TYPES = {
 };
 const meanType = (type: OperandType): string => (type.startsWith('float') ? 'float8' : 'numeric');
 const total = (part: Node): Node => expression`pg_catalog.sum(${part})`;
-const count = (part: Node): Node => expression`coalesce(${total(part)}, 0)::int8`;
+export const totalCount = (part: Node): Node => expression`coalesce(${total(part)}, 0)::int8`;
 const float = (value: Node): Node => cast(value, 'float8');
 const root = (value: Node): Node => expression`pg_catalog.sqrt(${value})`;
 
@@ -83,7 +83,7 @@ const same = (value: Node): Node => value;
 
 export const SPLITS: ReadonlyMap<string, Split> = new Map(
   Object.entries<Split>({
-    count: { numeric: false, combine: (ask) => count(ask('count')) },
+    count: { numeric: false, combine: (ask) => totalCount(ask('count')) },
     min: { numeric: false, combine: (ask) => expression`pg_catalog.min(${ask('min')})` },
     max: { numeric: false, combine: (ask) => expression`pg_catalog.max(${ask('max')})` },
     bool_and: { numeric: false, combine: (ask) => expression`pg_catalog.bool_and(${ask('bool_and')})` },
@@ -100,7 +100,7 @@ export const SPLITS: ReadonlyMap<string, Split> = new Map(
     stddev: spread(1, root),
     stddev_samp: spread(1, root),
     stddev_pop: spread(0, root),
-    regr_count: pair((p) => count(p.n())),
+    regr_count: pair((p) => totalCount(p.n())),
     regr_avgx: pair((p) => p.mean('x')),
     regr_avgy: pair((p) => p.mean('y')),
     regr_sxx: pair((p) => p.products('x', 'x')),

@@ -18,6 +18,9 @@ beforeAll(async () => {
     CREATE TABLE t USING mdarray WITH (dimensions = 'time,lat,lon', chunk = '8,10,10') AS ${CELLS};
     CREATE TABLE normal USING mdarray AS SELECT lat, lon, avg(v) AS mean FROM t GROUP BY lat, lon;
     CREATE VIEW rolling AS SELECT * FROM window_agg(t, smooth => avg(v), time BETWEEN -2 AND 0);
+    CREATE TABLE corner USING mdarray WITH (dimensions = 'y,x') AS SELECT 1 AS y, 1 AS x, 1 AS v;
+    CREATE TABLE large USING mdarray AS
+      SELECT y, x FROM extend(corner, y BETWEEN 1 AND 4000, x BETWEEN 1 AND 1000, step => 1);
     CREATE TABLE written (y int, x int, v float8, PRIMARY KEY (y, x)) USING mdarray`);
 });
 
@@ -100,6 +103,22 @@ for (const major of [15, 18]) {
       expect(Math.abs(Number(rows) / 24000 - 1)).toBeLessThan(0.1);
     });
 
+    it('analyses a large array from a sample of all of it, and no query gets that sample', async () => {
+      await outside.query('BEGIN; ANALYZE public.large');
+      const sampled = await outside.value(`SELECT reltuples FROM pg_class WHERE oid = 'public.large'::regclass`);
+      // PostgreSQL 15 counts the rows that it is sent.
+      expect(Number(sampled) / (major < 16 ? 1e6 : 4e6)).toBeCloseTo(1, 1);
+      const bounds = await outside.value(
+        `SELECT histogram_bounds::text::int[] FROM pg_stats WHERE tablename = 'large' AND attname = 'y'`,
+      );
+      expect(Math.abs((bounds as number[])[50] - 2000)).toBeLessThan(200);
+      expect(await planOf('SELECT * FROM large')).toMatch(/rows=4000000 /);
+      await outside.query('DECLARE c CURSOR FOR SELECT * FROM large');
+      expect(new Set((await outside.rows('FETCH 1000 FROM c')).map(([y]) => y)).size).toBe(1);
+      expect(await outside.value('SELECT count(*) FROM large')).toBe('4000000');
+      await outside.query('COMMIT');
+    });
+
     it('writes through a foreign table, in its transaction', async () => {
       await outside.query(
         'INSERT INTO written SELECT y, x, y + x FROM generate_series(1, 50) y, generate_series(1, 50) x',
@@ -107,8 +126,9 @@ for (const major of [15, 18]) {
       await outside.query(`COPY written FROM PROGRAM 'echo 0,0,0.5' (FORMAT csv)`);
       await outside.query('BEGIN; INSERT INTO written VALUES (99, 99, 1); ROLLBACK');
       expect((await outside.error('INSERT INTO written VALUES (1, 1, 0)')).code).toBe('23505');
-      await outside.query(`ALTER FOREIGN TABLE written OPTIONS (use_remote_estimate 'false')`);
       await outside.query('UPDATE written SET v = v + 1 WHERE y = 0');
+      await outside.query('INSERT INTO written VALUES (99, 99, 1); DELETE FROM written WHERE y > 50');
+      expect((await outside.error('DELETE FROM written WHERE random() < 2')).hint).toContain('postgres_fdw');
       expect(await server.rows('SELECT count(*), sum(v) FROM written')).toEqual([['2501', 127501.5]]);
       await outside.query('TRUNCATE written');
       expect(await server.value('SELECT count(*) FROM written')).toBe('0');

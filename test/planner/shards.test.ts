@@ -1,7 +1,9 @@
 import { beforeAll, describe, expect, it } from 'vitest';
+import { TestClient } from '../support/client.ts';
 import { orthant } from '../support/command-line.ts';
 import { expectSameOutcome, outcomeOf } from '../support/same-as-table.ts';
 import { useServer } from '../support/server.ts';
+import { until } from '../support/until.ts';
 
 const front = useServer({ threads: 1 });
 const shards = [useServer({ threads: 1 }), useServer({ threads: 1 }), useServer({ threads: 1 })];
@@ -117,6 +119,16 @@ const ON_THE_SHARDS: [number, string][] = [
   [18, 'SELECT avg(v) FROM t WHERE lat IN (SELECT 10.5 UNION SELECT 30.5)'],
   [12, 'SELECT count(*) FROM t WHERE v > (SELECT avg(v) FROM t)'],
   [6, 'SELECT min(v) FROM t UNION ALL SELECT max(v) FROM t'],
+  [3, 'SELECT avg(coalesce(v, 0)), avg(nullif(n, -1)), sum(greatest(v, 300.1)), max(least(n, v)) FROM t'],
+  [3, 'SELECT count(*) FROM t WHERE coalesce(v, 0) < 295 AND greatest(n, NULL) > 0'],
+  [
+    120,
+    `SELECT time, avg(v), count(DISTINCT v), percentile_cont(0.9) WITHIN GROUP (ORDER BY v),
+       percentile_disc(ARRAY[0.1, 0.5]) WITHIN GROUP (ORDER BY n DESC) FILTER (WHERE lat > 10)
+     FROM t GROUP BY time HAVING percentile_cont(0.5) WITHIN GROUP (ORDER BY v) > 299`,
+  ],
+  [6, "SELECT lat, percentile_cont(0.5) WITHIN GROUP (ORDER BY v) FROM t WHERE time < '2001-02-01' GROUP BY 1"],
+  [0, "SELECT count(DISTINCT v), percentile_cont(0.5) WITHIN GROUP (ORDER BY v) FROM t WHERE time < '1990-01-01'"],
 ];
 
 const BY_THE_HOST = [
@@ -134,7 +146,12 @@ const BY_THE_HOST = [
   'SELECT n::float8 + 1, count(*) FROM t GROUP BY n::double precision',
   'SELECT count(*) BETWEEN 2000 AND 4000 FROM t WHERE random() < 0.5',
   'SELECT count(DISTINCT t) FROM t',
-  'SELECT avg(coalesce(v, 0)), avg(nullif(n, 1)) FROM t',
+  'SELECT avg(coalesce(v, n, 0)), sum(nullif(n, 1.5) / 2), count(coalesce(ROW(v, v), ROW(v, v))) FROM t',
+  "SELECT time, to_char(lat, '9'), percentile_cont(0.5) WITHIN GROUP (ORDER BY v) FROM t GROUP BY 1, 2",
+  'SELECT time, percentile_cont(0.5) WITHIN GROUP (ORDER BY v) FROM t GROUP BY ROLLUP (time)',
+  'SELECT time, mode() WITHIN GROUP (ORDER BY n > 3), count(DISTINCT n), sum(DISTINCT n) FROM t GROUP BY time',
+  'SELECT time, (SELECT lat FROM stations ORDER BY 1 LIMIT 1), count(DISTINCT n) FROM t GROUP BY time, t.time',
+  'SELECT time, percentile_disc(0.5) WITHIN GROUP (ORDER BY v) FROM t JOIN stations USING (lat, lon) GROUP BY time',
   'WITH t AS (SELECT 1 AS v) SELECT sum(v) FROM t',
   "SELECT count(*), avg(v) FROM t WHERE time < '1990-01-01' AND time > '2030-01-01'",
 ];
@@ -196,7 +213,37 @@ describe('a sharded table', () => {
     }
     expect(await shard(['parts'])).toMatchObject({ code: 1, stderr: expect.stringContaining("another shard's range") });
     expect(await shard(['parts', '--by', 'x'])).toMatchObject({ code: 0 });
+    // Run again, it keeps the dimension.
+    expect(await shard(['parts'])).toMatchObject({ code: 0 });
     expect(await front.rows('SELECT count(*), min(x) FROM parts WHERE x >= 9')).toEqual([['42', 9]]);
+  });
+
+  it('joins views of the shards, so that windows and anomalies move no cells', async () => {
+    const view = (name: string, table: string) => `CREATE VIEW ${name} AS
+      SELECT time, lat, lon, avg_v AS smooth, n - avg(n) OVER (PARTITION BY time) AS anomaly
+      FROM window_agg(${table}, n, avg(v), lat = 3, lon = 3)`;
+    await front.query(view('whole.derived', 'whole.t'));
+    for (const server of shards) await server.query(view('derived', 't'));
+    expect(await shard(['derived'])).toMatchObject({ code: 2, stderr: expect.stringContaining('--by') });
+    expect(await shard(['derived', '--by', 'time'])).toMatchObject({ code: 0 });
+    const query = 'SELECT lat, max(smooth), avg(abs(anomaly)) FROM derived GROUP BY lat';
+    await expectSameAsOneServer(query);
+    expect((await remoteScans(query)).map((scan) => scan.rows)).toEqual([6, 6, 6]);
+  });
+
+  it('names a shard that stops in the middle of a statement', async () => {
+    const { port } = shards[2].endpoint;
+    const locker = await TestClient.open(shards[2].url);
+    await locker.query('BEGIN; LOCK TABLE t');
+    const failure = front.error('SELECT avg(v) FROM t');
+    await until(() => shards[2].value('SELECT count(*)::int FROM pg_locks WHERE NOT granted'));
+    await shards[2].stop();
+    expect(await failure).toMatchObject({
+      code: '08006',
+      message: `lost the connection to the shard at 127.0.0.1:${port}`,
+    });
+    await shards[2].start();
+    expect(await shard(['t'])).toMatchObject({ code: 0 });
   });
 
   it('names a shard that is down, and takes its new address', async () => {
