@@ -8,6 +8,7 @@ import { reportOf } from './error-report.ts';
 import { clearProgress, startProgress } from './output/progress.ts';
 import { printable, say } from './output/say.ts';
 import { type ControlClient, reachServer } from './server/control-client.ts';
+import { readMarker } from './server/data-folder.ts';
 import { FOLDER_IN_USE } from './server/folder-lock.ts';
 import type { RunningServer } from './server/launch.ts';
 
@@ -48,13 +49,17 @@ export function aborted(signal: AbortSignal): Promise<void> {
 /** Null if another command was quicker. */
 async function startOwnServer(data: string): Promise<RunningServer | null> {
   const { launch } = await import('./server/launch.ts');
+  const isNew = !readMarker(data);
   try {
-    return await launch({
+    const server = await launch({
       data,
       port: 0,
       password: process.env.ORTHANT_PASSWORD,
       log: (line) => say(`orthant: ${line}`),
     });
+    // The user may have meant another folder, and would only be told that a table does not exist.
+    if (isNew) say(`made the data folder "${resolve(data)}"`);
+    return server;
   } catch (error) {
     if (reportOf(error).code !== FOLDER_IN_USE) throw error;
     return setTimeout(50, null);

@@ -2,6 +2,7 @@ import { type Command, UsageError } from '../command.ts';
 import { CSV_FLAGS } from '../import/csv-source.ts';
 import { importFiles } from '../import/import-files.ts';
 import { requireFiles } from '../import/require-files.ts';
+import { isPipe, spoolPipes } from '../import/spool-pipes.ts';
 import { withSession } from '../session.ts';
 
 export const command: Command = {
@@ -21,11 +22,16 @@ export const command: Command = {
     'orthant import sst_2024.nc sst_2025.nc --name sst --compression smallest',
     'orthant import sst_2026.nc --name sst --append',
     'orthant import cells.csv --dimensions time,lat,lon',
+    'gunzip -c sst.nc.gz | orthant import - --name sst',
   ],
   async run(invocation) {
     const { operands, flags } = invocation;
     if (flags.has('append') && flags.has('replace')) throw new UsageError('give --append or --replace, not both');
-    requireFiles(operands);
-    await withSession(invocation, (session) => importFiles(session, operands, flags));
+    if (operands.some(isPipe) && !flags.has('name'))
+      throw new UsageError('a pipe has no name: give the table one with --name');
+    await spoolPipes(operands, invocation.signal, (files) => {
+      requireFiles(files);
+      return withSession(invocation, (session) => importFiles(session, files, flags));
+    });
   },
 };

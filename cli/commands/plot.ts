@@ -1,5 +1,6 @@
 import { type Command, UsageError } from '../command.ts';
-import { copyOptions, copySubject, DIMENSIONS_FLAG } from '../export/copy-subject.ts';
+import { copyOptions, DIMENSIONS_FLAG } from '../export/copy-options.ts';
+import { copySubject } from '../export/copy-subject.ts';
 import { copyToFile } from '../export/copy-to-file.ts';
 import { StandardOutput } from '../output/standard-output.ts';
 import { withSession } from '../session.ts';
@@ -13,7 +14,7 @@ function wantsColor(): boolean {
 
 export const command: Command = {
   summary: 'Draw a map or a line, as a PNG or in the terminal',
-  operands: { usage: 'TABLE|QUERY [OUT.png]', least: 1, most: 2 },
+  operands: { usage: 'TABLE|QUERY|FILE [OUT.png]', least: 1, most: 2 },
   flags: {
     width: { value: 'N', help: "In pixels (default: 1000), or characters (default: the terminal's)" },
     height: { value: 'N', help: 'Likewise (default: to suit the width)' },
@@ -22,6 +23,7 @@ export const command: Command = {
   examples: [
     'orthant plot "subset(ocean, index(time) = 0)"',
     'orthant plot "SELECT time, avg(sst) FROM ocean GROUP BY time" series.png',
+    'orthant plot elevation.tif map.png',
   ],
   async run(invocation) {
     const { operands, flags } = invocation;
@@ -35,11 +37,12 @@ export const command: Command = {
     const fit = (room: number | undefined): number | undefined =>
       room ? Math.min(1000, Math.max(20, room)) : undefined;
     const size = { width: width ?? fit(process.stdout.columns), height: height ?? fit(process.stdout.rows) };
-    const sql = `COPY ${subject} TO STDOUT ${copyOptions({ format: 'terminal', ...size, color: wantsColor() }, flags)}`;
+    const sql = `COPY ${subject.sql} TO STDOUT ${copyOptions({ format: 'terminal', ...size, color: wantsColor() }, flags)}`;
     const output = new StandardOutput();
-    await withSession(invocation, ({ client }) =>
-      streamStatement(client, sql, { copyOut: (bytes) => output.write(bytes) }),
-    );
+    await withSession(invocation, async (session) => {
+      await session.allowFiles(subject.files);
+      await streamStatement(session.client, sql, { copyOut: (bytes) => output.write(bytes) });
+    });
     return output.flush();
   },
 };

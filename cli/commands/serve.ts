@@ -2,9 +2,11 @@ import { readFileSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createSecureContext } from 'node:tls';
+import { setFlagsFromString } from 'node:v8';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { type Command, Flags, type Invocation, UsageError } from '../command.ts';
 import { createDemo, DEMO_QUERIES } from '../demo.ts';
+import { isCsv } from '../import/csv-source.ts';
 import { importFiles } from '../import/import-files.ts';
 import { requireFiles } from '../import/require-files.ts';
 import { tableExists } from '../import/store-source.ts';
@@ -37,9 +39,13 @@ export const command: Command = {
     'orthant serve --postgres postgresql://postgres@localhost/gis',
   ],
   async run(invocation) {
+    // By default V8 lets garbage grow to three times the live heap before it collects, and keeps that memory.
+    setFlagsFromString('--heap-growing-percent=50');
     const { operands, flags, signal } = invocation;
     const options = serverOptions(invocation);
     requireFiles(operands);
+    const csv = operands.find((file) => isCsv(file, new Flags()));
+    if (csv) throw new UsageError(`CSV needs its dimensions named: orthant import ${shellWord(csv)} --dimensions A,B`);
     const { launch } = await import('../server/launch.ts');
     const server = await launch(options);
     try {

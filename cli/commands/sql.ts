@@ -7,6 +7,7 @@ import { type Command, UsageError } from '../command.ts';
 import { errorFrom, reportOf } from '../error-report.ts';
 import { PRINTERS, type ResultFormat, type ResultPrinter } from '../output/result-printer.ts';
 import { say } from '../output/say.ts';
+import { shellWord } from '../output/shell-word.ts';
 import { StandardOutput } from '../output/standard-output.ts';
 import { withSession } from '../session.ts';
 import { streamStatement } from '../stream-statement.ts';
@@ -36,6 +37,7 @@ export const command: Command = {
 
 function split(script: string): Statement[] {
   if (/^\s*\\/.test(script)) throw new UsageError('backslash commands belong to psql: psql "$(orthant url)"');
+  if (/^\S+\.sql$/i.test(script)) throw new UsageError(`to run a file of SQL: orthant sql < ${shellWord(script)}`);
   try {
     return parseStatements(script);
   } catch (error) {

@@ -1,6 +1,7 @@
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Verification } from '../../planner/commands/maintain/verify.ts';
 import type { Command } from '../command.ts';
+import { counted } from '../output/counted.ts';
 import { clearProgress, startProgress } from '../output/progress.ts';
 import { printable } from '../output/say.ts';
 import { readMarker } from '../server/data-folder.ts';
@@ -33,7 +34,3 @@ export const command: Command = {
     console.log(`ok: ${counts.join(', ')}`);
   },
 };
-
-function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
-}

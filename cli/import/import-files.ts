@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Flags } from '../command.ts';
 import { errorFrom, reportOf } from '../error-report.ts';
+import { counted } from '../output/counted.ts';
 import { say } from '../output/say.ts';
 import type { Session } from '../session.ts';
 import { arraySources } from './array-sources.ts';
@@ -33,7 +34,7 @@ export async function importFiles(session: Session, files: readonly string[], fl
     }
   }
   await client.query('COMMIT');
-  for (const [table, count] of cells) say(`${table}: imported ${count.toLocaleString('en')} cells`);
+  for (const [table, count] of cells) say(`${table}: imported ${counted(count, 'cell')}`);
 }
 
 async function sourcesOf(session: Session, file: string, flags: Flags): Promise<Source[]> {

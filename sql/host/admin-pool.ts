@@ -7,6 +7,10 @@ const OPTIONS = [
   'default_transaction_read_only=off',
   'default_transaction_isolation=read\\ committed',
   'statement_timeout=0',
+  'lock_timeout=0',
+  'idle_in_transaction_session_timeout=0',
+  'idle_session_timeout=0',
+  'standard_conforming_strings=on',
   'DateStyle=ISO',
 ];
 

@@ -63,6 +63,23 @@ describe('orthant import', () => {
     expect(await days()).toEqual([[21, 30, '5000']]);
   });
 
+  it('reads an array file or CSV from a pipe', async () => {
+    const piping = (input: string | Buffer, ...args: string[]) =>
+      orthant(['import', '-', ...args, '--data', server.dataFolder], { cwd, input });
+    expect(await piping(readFileSync(join(cwd, 'part_1.nc')), '--name', 'piped')).toMatchObject({ code: 0 });
+    expect(await piping('x,day,a,b\n1,1,0.5,7\n', '--name=piped', '--append', '--dimensions=day,x')).toMatchObject({
+      code: 0,
+    });
+    expect(await server.rows('SELECT count(*), min(b) FROM piped')).toEqual([['5001', 7]]);
+  });
+
+  it('is not needed to export or plot a file', async () => {
+    const run = (...args: string[]) => orthant([...args, '--data', server.dataFolder], { cwd });
+    expect(await run('export', 'part_1.nc', 'converted.csv')).toMatchObject({ code: 0 });
+    expect(readFileSync(join(cwd, 'converted.csv'), 'utf8')).toMatch(/^day,x,a,b\n11,1,-0.99999\d*,11\n/);
+    expect(await run('plot', 'part_1.nc')).toMatchObject({ code: 0, stdout: expect.stringContaining('day') });
+  });
+
   it('does not round what it appends', async () => {
     await server.query('CREATE TABLE whole (day int, x int, a int, b int, PRIMARY KEY (day, x)) USING mdarray');
     expect(await importing('part_0.nc', '--name', 'whole', '--append')).toMatchObject(failure('"a" would be rounded'));
