@@ -73,8 +73,18 @@ class Keys {
   }
 }
 
+function shorts(lanes: usize, count: i32, out: usize): void {
+  const base = v128.load16_splat(lanes + LANES_BASE);
+  const factor = i16x8.shl(i16x8.splat(1), load<i32>(lanes + LANES_SHIFT));
+  for (let at: usize = 0; at < <usize>count * 2; at += 32) {
+    v128.store(out + at, i16x8.add(base, i16x8.mul(factor, v128.load(lanes + at, LANES_DATA))));
+    v128.store(out + at, i16x8.add(base, i16x8.mul(factor, v128.load(lanes + at, LANES_DATA + 16))), 16);
+  }
+}
+
 function narrow<T>(kind: i32, type: i32, lanes: usize, count: i32, scale: f64, offset: f64, out: usize): void {
   if (type === BOOL) Keys.narrow<T>(0, BOOL, lanes, count, scale, offset, out);
+  else if (type === INT2 && sizeof<T>() === 2) shorts(lanes, count, out);
   else if (type === INT2) Keys.narrow<T>(0, INT2, lanes, count, scale, offset, out);
   else if (type === INT4) Keys.narrow<T>(0, INT4, lanes, count, scale, offset, out);
   else if (type === INT8) Keys.narrow<T>(0, INT8, lanes, count, scale, offset, out);

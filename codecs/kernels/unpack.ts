@@ -1,28 +1,31 @@
-import { Group } from './shared/groups';
+import { Group, WIDEST_IN_TABLE } from './shared/groups';
 import { COMPACT, CONSTANT, Header, LEFT, SHIFTED, UP } from './shared/packed-header';
 import { spread } from './shared/spread';
 import { Cell, LANES_BASE, LANES_BYTES, LANES_DATA, LANES_SHIFT } from './shared/types';
 
-const widths = memory.data(16, 16);
-const ALL = memory.data<u16>([0xffff]);
+/** A block has at most 65,536 cells. */
+const widths = memory.data(4096 + 64, 16);
+
+/** For lanes of 2, 4 and 8 bytes: a shuffle that puts the first half's last lane in all lanes of the second. */
+const TO_SECOND_HALF = memory.data<i64>([-1, 0x0706070607060706, -1, 0x0706050407060504, -1, 0x0706050403020100], 16);
+
+enum Method {
+  NARROW,
+  BY_TABLE,
+  ANY_WIDTH,
+}
 
 class Lanes {
   @inline static add<T>(a: v128, b: v128): v128 {
     return sizeof<T>() === 2 ? i16x8.add(a, b) : sizeof<T>() === 4 ? i32x4.add(a, b) : i64x2.add(a, b);
   }
 
-  @inline static runningSum<T>(lanes: v128): v128 {
+  @inline static runningSum<T>(lanes: v128, toSecondHalf: v128): v128 {
     let sum = lanes;
     if (sizeof<T>() === 2) sum = i16x8.add(sum, i64x2.shl(sum, 16));
     if (sizeof<T>() <= 4) sum = Lanes.add<T>(sum, i64x2.shl(sum, 32));
     // Each half now has its own running sum; the second still lacks the total of the first.
-    if (sizeof<T>() === 2) {
-      return i16x8.add(sum, i8x16.swizzle(sum, i8x16(-1, -1, -1, -1, -1, -1, -1, -1, 6, 7, 6, 7, 6, 7, 6, 7)));
-    }
-    if (sizeof<T>() === 4) {
-      return i32x4.add(sum, i8x16.swizzle(sum, i8x16(-1, -1, -1, -1, -1, -1, -1, -1, 4, 5, 6, 7, 4, 5, 6, 7)));
-    }
-    return i64x2.add(sum, i8x16.swizzle(sum, i8x16(-1, -1, -1, -1, -1, -1, -1, -1, 0, 1, 2, 3, 4, 5, 6, 7)));
+    return Lanes.add<T>(sum, i8x16.swizzle(sum, toSecondHalf));
   }
 
   @inline static last<T>(lanes: v128): v128 {
@@ -30,31 +33,53 @@ class Lanes {
     return sizeof<T>() === 4 ? v128.shuffle<u32>(lanes, lanes, 3, 3, 3, 3) : v128.shuffle<u64>(lanes, lanes, 1, 1);
   }
 
-  @inline static unpackGroups<T>(codes: usize, data: usize, mask: usize, length: i32, signed: bool, out: usize): void {
-    const maskStep: usize = mask === 0 ? 0 : 2;
-    let bits = mask === 0 ? ALL : mask;
+  /** Called with constants for `method` and `signed`. */
+  @inline static unpackGroups<T>(method: Method, signed: bool, data: usize, groups: usize, out: usize): void {
     let packed = data;
-    let nibble: usize = 0;
-    const end = out + <usize>length * sizeof<T>();
-    for (let at = out; at < end; at += 16 * sizeof<T>()) {
-      // A group of nulls has no width of its own.
-      const named = <usize>(load<u16>(bits) !== 0);
-      const code = (<usize>load<u8>(codes + (nibble >>> 1)) >>> ((nibble & 1) << 2)) & (named * 15);
-      const width = <i32>load<u8>(widths + code);
-      Group.unpack<T>(packed, width, signed, at);
+    for (let group: usize = 0, at = out; group < groups; group++, at += 16 * sizeof<T>()) {
+      const width = <i32>load<u8>(group, widths);
+      if (method === Method.NARROW) Group.unpackNarrow<T>(packed, width, signed, at);
+      else if (method === Method.BY_TABLE) Group.unpackByTable<T>(packed, width, signed, at);
+      else Group.unpack<T>(packed, width, signed, at);
       packed += 2 * width;
-      nibble += named;
-      bits += maskStep;
     }
+  }
+}
+
+function unpackGroups<T>(widest: i32, signed: bool, data: usize, groups: usize, out: usize): void {
+  if (widest <= 8) {
+    if (signed) Lanes.unpackGroups<T>(Method.NARROW, true, data, groups, out);
+    else Lanes.unpackGroups<T>(Method.NARROW, false, data, groups, out);
+  } else if (sizeof<T>() < 8 && widest <= WIDEST_IN_TABLE) {
+    if (signed) Lanes.unpackGroups<T>(Method.BY_TABLE, true, data, groups, out);
+    else Lanes.unpackGroups<T>(Method.BY_TABLE, false, data, groups, out);
+  } else if (signed) Lanes.unpackGroups<T>(Method.ANY_WIDTH, true, data, groups, out);
+  else Lanes.unpackGroups<T>(Method.ANY_WIDTH, false, data, groups, out);
+}
+
+/** Fills `widths` with a byte for each group. A group of nulls has no code, and gets 0. */
+function readWidths(codes: usize, named: usize, bias: i32, widest: i32, mask: usize, groups: usize): void {
+  const biased = i8x16.add(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), i8x16.splat(<i8>bias));
+  const byCode = i8x16.replace_lane(i8x16.replace_lane(biased, 0, 0), 15, <i8>widest);
+  for (let at: usize = 0; at < named; at += 16) {
+    const pairs = v128.load8x8_u(codes + (at >>> 1));
+    const nibbles = v128.and(v128.or(pairs, i16x8.shl(pairs, 4)), i8x16.splat(15));
+    v128.store(widths + at, i8x16.swizzle(byCode, nibbles));
+  }
+  for (let group = groups, left = named; left < group; group--) {
+    const has = <usize>(load<u16>(mask + 2 * group - 2) !== 0);
+    left -= has;
+    store<u8>(widths + group - 1, load<u8>(widths + left) & -(<u8>has));
   }
 }
 
 function addLeft<T>(cells: usize, length: i32, first: u64): void {
   let carry = v128.splat<T>(<T>first);
   const end = cells + <usize>length * sizeof<T>();
+  const toSecondHalf = v128.load(TO_SECOND_HALF + (sizeof<T>() >>> 2) * 16);
   for (let at = cells; at < end; at += 32) {
-    const a = Lanes.runningSum<T>(v128.load(at));
-    const b = Lanes.runningSum<T>(v128.load(at, 16));
+    const a = Lanes.runningSum<T>(v128.load(at), toSecondHalf);
+    const b = Lanes.runningSum<T>(v128.load(at, 16), toSecondHalf);
     v128.store(at, Lanes.add<T>(a, carry));
     carry = Lanes.add<T>(carry, Lanes.last<T>(a));
     v128.store(at, Lanes.add<T>(b, carry), 16);
@@ -88,13 +113,11 @@ function unpackAs<T>(mode: i32, count: i32, valid: usize, cells: i32, out: usize
   const bias = <i32>Header.read();
   const widest = <i32>Header.read();
   const named = <usize>Header.read();
-  for (let code = 0; code < 16; code++) store<u8>(widths + code, Header.width(code, bias, widest));
   const codes = Header.position();
-  const data = codes + ((named + 1) >>> 1);
-  const mask: usize = mode & COMPACT ? 0 : valid;
   const length = mode & COMPACT ? count : cells;
-  if (signed) Lanes.unpackGroups<T>(codes, data, mask, length, true, out);
-  else Lanes.unpackGroups<T>(codes, data, mask, length, false, out);
+  const groups = <usize>(length + 15) >>> 4;
+  readWidths(codes, named, bias, widest, valid, groups);
+  unpackGroups<T>(widest, signed, codes + ((named + 1) >>> 1), groups, out);
   addLeft<T>(out, Header.leftUntil(mode, stride, length), first);
   if (mode & UP) addUp<T>(out, length, stride);
   if (mode & COMPACT && valid !== 0) spread<T>(out, count, valid, cells, out);

@@ -1,16 +1,39 @@
 // A group is 16 integers of one width. Their low bytes come first, in planes of 16 bytes. The 1 to 8 bits that are
 // left of each follow, packed lowest bit first, so that a group of width w takes 2w bytes.
 
-// For each count of top bits: a shuffle that gives each 16-bit lane its two bytes, and a multiplier that lifts the
-// lane's own bits to its top. The multiplier for no bits is zero.
-const TABLES = memory.data(9 * 32, 16);
-for (let bits = 1; bits <= 8; bits++) {
+// For each width up to 24, a row of vectors and numbers, so that unpacking takes no branch that depends on the width.
+const ROW: usize = 7;
+/** Gives each 16-bit lane the two bytes that hold its top bits. */
+const SHUFFLE: usize = 0;
+/** Multiplies the lane's own bits up to its top. For no bits it is zero. */
+const LIFT: usize = 16;
+/** In the low 16 bits of a result: what multiplies the top bits into place, and which bits come from planes. */
+const TOP_FACTOR: usize = 32;
+const FROM_PLANES: usize = 48;
+/** Bytes: the shift that brings the lifted bits down, where each half's top bits start, and the shift to bit 16. */
+const DROP: usize = 64;
+const FIRST_TOPS: usize = 65;
+const SECOND_TOPS: usize = 66;
+const TO_HIGH: usize = 67;
+export const WIDEST_IN_TABLE = 24;
+const TABLES = memory.data(25 << 7, 64);
+for (let width = 1; width <= WIDEST_IN_TABLE; width++) {
+  const row = TABLES + ((<usize>width) << ROW);
+  const planes = (width - 1) >>> 3;
+  const bits = width - planes * 8;
   for (let lane = 0; lane < 8; lane++) {
     const byte = (lane * bits) >>> 3;
-    store<u16>(TABLES + bits * 32 + lane * 2, byte | ((byte + 1) << 8));
     const lift: i32 = 1 << (16 - bits - ((lane * bits) & 7));
-    store<u16>(TABLES + bits * 32 + lane * 2, lift, 16);
+    const factor: i32 = 1 << (8 * planes);
+    store<u16>(row + lane * 2, byte | ((byte + 1) << 8), SHUFFLE);
+    store<u16>(row + lane * 2, lift, LIFT);
+    store<u16>(row + lane * 2, factor, TOP_FACTOR);
+    store<u16>(row + lane * 2, factor - 1, FROM_PLANES);
   }
+  store<u8>(row, 16 - bits, DROP);
+  store<u8>(row, planes * 16, FIRST_TOPS);
+  store<u8>(row, planes * 16 + bits, SECOND_TOPS);
+  store<u8>(row, min(15, 16 - 8 * planes), TO_HIGH);
 }
 
 export class Group {
@@ -49,10 +72,43 @@ export class Group {
     v128.store64_lane(out + planes * 16 + bits, top, 1);
   }
 
-  @inline static top(packed: usize, bits: i32, signed: bool): v128 {
-    const table = TABLES + <usize>bits * 32;
-    const lifted = i16x8.mul(i8x16.swizzle(v128.load(packed), v128.load(table)), v128.load(table, 16));
-    return signed ? i16x8.shr_s(lifted, 16 - bits) : i16x8.shr_u(lifted, 16 - bits);
+  @inline static top(packed: usize, width: i32, signed: bool): v128 {
+    const row = TABLES + ((<usize>width) << ROW);
+    const lifted = i16x8.mul(i8x16.swizzle(v128.load(packed), v128.load(row, SHUFFLE)), v128.load(row, LIFT));
+    return signed ? i16x8.shr_s(lifted, load<u8>(row, DROP)) : i16x8.shr_u(lifted, load<u8>(row, DROP));
+  }
+
+  /** Eight integers into lanes of 16 or 32 bits. `planes` has their first two planes, whether or not there are any. */
+  @inline static join<T>(top: v128, planes: v128, row: usize, out: usize): void {
+    const low = v128.or(i16x8.mul(top, v128.load(row, TOP_FACTOR)), v128.and(planes, v128.load(row, FROM_PLANES)));
+    if (sizeof<T>() === 2) {
+      v128.store(out, low);
+      return;
+    }
+    const high = i16x8.shr_s(top, load<u8>(row, TO_HIGH));
+    v128.store(out, v128.shuffle<u16>(low, high, 0, 8, 1, 9, 2, 10, 3, 11));
+    v128.store(out, v128.shuffle<u16>(low, high, 4, 12, 5, 13, 6, 14, 7, 15), 16);
+  }
+
+  /** As `unpack`, for lanes of 16 or 32 bits and a width that is in the table. It may read 32 bytes past the group. */
+  @inline static unpackByTable<T>(packed: usize, width: i32, signed: bool, out: usize): void {
+    const row = TABLES + ((<usize>width) << ROW);
+    const first = v128.load(packed);
+    const second = sizeof<T>() === 2 ? first : v128.load(packed, 16);
+    const low = v128.shuffle<u8>(first, second, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+    const high = v128.shuffle<u8>(first, second, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+    const firstTops = Group.top(packed + load<u8>(row, FIRST_TOPS), width, signed);
+    const secondTops = Group.top(packed + load<u8>(row, SECOND_TOPS), width, signed);
+    Group.join<T>(firstTops, low, row, out);
+    Group.join<T>(secondTops, high, row, out + 8 * sizeof<T>());
+  }
+
+  /** As `unpack`, for a width of at most 8. */
+  @inline static unpackNarrow<T>(packed: usize, width: i32, signed: bool, out: usize): void {
+    const first = Group.top(packed, width, signed);
+    const second = Group.top(packed + width, width, signed);
+    Group.widen<T>(first, packed, 0, out);
+    Group.widen<T>(second, packed, 0, out + 8 * sizeof<T>());
   }
 
   /** Eight integers of a group, whose top bits are in `top`, into lanes of type T. */
@@ -96,8 +152,7 @@ export class Group {
   /** Unpacks a group into 16 lanes of type T. */
   @inline static unpack<T>(packed: usize, width: i32, signed: bool, out: usize): void {
     if (width <= 8) {
-      Group.widen<T>(Group.top(packed, width, signed), packed, 0, out);
-      Group.widen<T>(Group.top(packed + width, width, signed), packed, 0, out + 8 * sizeof<T>());
+      Group.unpackNarrow<T>(packed, width, signed, out);
       return;
     }
     const planes = (width - 1) >>> 3;
