@@ -38,6 +38,19 @@ export function requireShardType(type: string): string {
   throw new DatabaseError('42804', `a shard cannot have a column of type "${type}"`);
 }
 
+/** A shard's old address, or a dropped table's, would otherwise keep its password here for good. */
+const DROP_UNUSED_SERVERS = `
+  DO $$
+  DECLARE
+    server name;
+  BEGIN
+    FOR server IN SELECT srvname FROM pg_foreign_server s
+      WHERE starts_with(srvname, '${SERVER_PREFIX}') AND NOT EXISTS (SELECT FROM pg_foreign_table WHERE ftserver = s.oid)
+    LOOP
+      EXECUTE format('DROP SERVER %I CASCADE', server);
+    END LOOP;
+  END $$`;
+
 /** Where the table is there already, it keeps its grants and views, and only its partitions are made anew. */
 export async function createShardedTable(admin: Kysely<unknown>, table: ShardedTableDefinition): Promise<void> {
   const parent = qualified(table.schema, table.name);
@@ -63,6 +76,7 @@ export async function createShardedTable(admin: Kysely<unknown>, table: ShardedT
       `CREATE TABLE IF NOT EXISTS ${parent} (${columns.join(', ')}) PARTITION BY RANGE (${quoteIdentifier(table.dimension)})`,
       `ALTER TABLE ${parent} OWNER TO ${quoteIdentifier(table.owner)}`,
       ...table.shards.flatMap((_, at) => partitionStatements(table, at)),
+      DROP_UNUSED_SERVERS,
     ];
     await sql.raw(statements.join(';\n')).execute(db);
   });

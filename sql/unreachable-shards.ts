@@ -9,7 +9,8 @@ const PATIENCE_MS = 2000;
 export async function unreachableShards(admin: Kysely<unknown>): Promise<string[]> {
   const { rows } = await sql<{ host: string; port: string }>`
     SELECT DISTINCT host.option_value AS host, port.option_value AS port
-    FROM pg_foreign_server, pg_options_to_table(srvoptions) host, pg_options_to_table(srvoptions) port
+    FROM pg_foreign_server s JOIN pg_foreign_table ON ftserver = s.oid,
+      pg_options_to_table(srvoptions) host, pg_options_to_table(srvoptions) port
     WHERE starts_with(srvname, ${SERVER_PREFIX}) AND host.option_name = 'host' AND port.option_name = 'port'
     ORDER BY 1, 2
   `.execute(admin);

@@ -256,5 +256,6 @@ describe('a sharded table', () => {
     await shards[1].start();
     expect(await shard(['t'])).toMatchObject({ code: 0 });
     await expectSameAsOneServer('SELECT avg(v) FROM t');
+    expect(await front.value('SELECT count(*) FROM pg_foreign_server WHERE srvname ~ $1', ['^mda_shard'])).toBe('9');
   });
 });
