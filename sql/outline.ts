@@ -1,4 +1,4 @@
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { giveWay } from '../codecs/give-way.ts';
 
 /** Where one statement lies in a text's bytes. */
 export interface Outline {
@@ -58,13 +58,14 @@ class RowFinder {
  * Cuts a text at its semicolons, by PostgreSQL's rules for strings, names and comments, and without its grammar. So a
  * function's `BEGIN ATOMIC` body is cut too. Other sessions are served meanwhile.
  */
-export async function* outlinesOf(bytes: Buffer): AsyncGenerator<Outline> {
-  const text = bytes.toString('latin1');
+export async function* outlinesOf(source: string, bytes: Buffer, signal: AbortSignal): AsyncGenerator<Outline> {
+  // One character for each byte.
+  const text = source.length === bytes.length ? source : bytes.toString('latin1');
   let [start, depth, turnEnd, rows] = [0, 0, BYTES_PER_TURN, new RowFinder()];
   for (let at = 0; at < text.length; ) {
     if (at > turnEnd) {
       turnEnd = at + BYTES_PER_TURN;
-      await yieldToEvents();
+      await giveWay(signal);
     }
     const code = bytes[at];
     const skipped = code <= 32 ? at + 1 : code === DASH || code === SLASH ? endOfComment(text, at) : at;

@@ -1,19 +1,18 @@
 // The parser takes over half a second for a megabyte of values, and no other session is served while it runs. So a long
 // text is parsed a statement at a time, and a long INSERT a few rows at a time, when they are written.
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Node } from 'libpg-query';
+import { giveWay } from '../codecs/give-way.ts';
 import { type Outline, outlinesOf } from './outline.ts';
 import { parseStatements, type Statement } from './parse.ts';
 import { as, isPositionKey } from './tree.ts';
 
 const BYTES_PER_TURN = 4096;
 
-/** As `parseStatements`, except that an INSERT may have `laterRows`, whose syntax is not checked yet. */
-export async function parseInTurns(source: string): Promise<Statement[]> {
-  const bytes = Buffer.from(source);
+/** As `parseStatements`, but an INSERT may have `laterRows`, whose syntax is not checked yet. `bytes` is the UTF-8. */
+export async function parseInTurns(source: string, bytes: Buffer, signal: AbortSignal): Promise<Statement[]> {
   const statements: Statement[] = [];
   let turnStart = 0;
-  for await (const outline of outlinesOf(bytes)) {
+  for await (const outline of outlinesOf(source, bytes, signal)) {
     try {
       statements.push(...parseOutlined(source, bytes, outline));
     } catch {
@@ -23,13 +22,13 @@ export async function parseInTurns(source: string): Promise<Statement[]> {
     }
     if (outline.end - turnStart < BYTES_PER_TURN) continue;
     turnStart = outline.end;
-    await yieldToEvents();
+    await giveWay(signal);
   }
   return statements;
 }
 
 /** One of a statement's `laterRows`, as items of `valuesLists`. */
-export function parseRows(rows: string): Node[] {
+export function parseRows(rows: Buffer): Node[] {
   return as(parseStatements(`VALUES (0)${rows}`)[0].tree, 'SelectStmt')?.valuesLists?.slice(1) ?? [];
 }
 
@@ -41,8 +40,10 @@ function parseOutlined(source: string, bytes: Buffer, { start, end, cuts }: Outl
     movePositions(parsed.tree, place);
     const statement = { ...parsed, source, start: start + parsed.start };
     if (!inPieces) return statement;
-    const laterRows = cuts.slice(1).map((cut, at) => bytes.toString('utf8', cuts[at], cut));
-    return { ...statement, text: bytes.toString('utf8', statement.start, end), laterRows };
+    const laterRows = cuts.slice(1).map((cut, at) => bytes.subarray(cuts[at], cut));
+    const ascii = source.length === bytes.length;
+    const text = ascii ? source.slice(statement.start, end) : bytes.toString('utf8', statement.start, end);
+    return { ...statement, text, laterRows };
   });
 }
 

@@ -12,7 +12,7 @@ export interface Statement {
   readonly start: number;
   readonly tree: Node;
   /** Of a long INSERT, `tree` has only the first row of VALUES. The others are here, as pieces of text. */
-  readonly laterRows?: readonly string[];
+  readonly laterRows?: readonly Buffer[];
 }
 
 /** Splits and parses a string with PostgreSQL's own grammar. */

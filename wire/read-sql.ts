@@ -1,6 +1,7 @@
 import { DatabaseError } from '../codecs/database-error.ts';
 import { parseStatements, type Statement } from '../sql/parse.ts';
 import { parseInTurns } from '../sql/parse-in-turns.ts';
+import { UTF8 } from './encoding.ts';
 import type { Session } from './session.ts';
 
 const LONGEST_STATEMENT = 16 * 2 ** 20;
@@ -20,9 +21,15 @@ export async function readSql(session: Session, sql: Buffer): Promise<Statement[
   }
   const text = encoding.decodeExactly(sql);
   if (text === null) return null;
+  const controller = text.length > SLOW_TO_PARSE ? new AbortController() : null;
+  session.running = controller;
   try {
-    return text.length > SLOW_TO_PARSE ? await parseInTurns(text) : parseStatements(text);
+    if (!controller) return parseStatements(text);
+    return await parseInTurns(text, encoding === UTF8 ? sql : Buffer.from(text), controller.signal);
   } catch {
+    controller?.signal.throwIfAborted();
     return null;
+  } finally {
+    session.running = null;
   }
 }

@@ -13,7 +13,6 @@ import { PreparedQueries, PrivateQueries, SCRATCH } from './private-queries.ts';
 import { readTag, readyForQuery } from './protocol/backend.ts';
 import { close, parse, SYNC } from './protocol/frontend.ts';
 import { asDatabaseError, type Report, ReportedError, readReport, reportOf, writeReport } from './protocol/report.ts';
-import type { StatementRun } from './statement-run.ts';
 import type { WriteGate } from './write-gate.ts';
 
 /** No statement starts so: parsing it fails the host's transaction, as an error of ours must. */
@@ -36,8 +35,8 @@ export class Session {
   readonly offers: Offers;
   /** The host's backend and its cancel key: the body of BackendKeyData. */
   key: Buffer = Buffer.alloc(0);
-  /** The statement that the planner or the engine is working on. */
-  running: StatementRun | null = null;
+  /** What the parser, the planner or the engine is working on. */
+  running: { abort(reason: unknown): void } | null = null;
   /** The client has been told of an error since the last ReadyForQuery. */
   failed = false;
   /** The last ReadyForQuery told of an open transaction. */

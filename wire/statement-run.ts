@@ -18,6 +18,8 @@ export class StatementRun {
   /** Whether `client_min_messages` lets notices through. It is read at the first one. */
   private wantsNotices: Promise<boolean> | null = null;
   private readonly tickets: string[] = [];
+  /** Milliseconds that count towards `statement_timeout`: planning and running share one. */
+  spent = 0;
 
   constructor(
     private readonly session: Session,
@@ -45,7 +47,7 @@ export class StatementRun {
     const { session } = this;
     if (session.client.ended) throw new ConnectionLost();
     if (session.cancelled) throw session.cancelled;
-    const started = performance.now();
+    const started = performance.now() - this.spent;
     session.running = this;
     let timer: NodeJS.Timeout | null = setTimeout(async () => {
       const timeout = await this.statementTimeout();
@@ -61,6 +63,7 @@ export class StatementRun {
       this.abort(error);
       throw this.context.signal.reason;
     } finally {
+      this.spent = performance.now() - started;
       clearTimeout(timer);
       timer = null;
       session.running = null;

@@ -1,3 +1,4 @@
+import { giveWay } from '../../codecs/give-way.ts';
 import { Draft } from '../../storage/draft.ts';
 import type { FileStore } from '../../storage/file-store.ts';
 import type { Manifest, ManifestRef } from '../../storage/manifest.ts';
@@ -63,7 +64,8 @@ export class CellWriter {
     this.waitingCells = this.waitingBytes = 0;
     while (waiting.length > 0) {
       const end = waiting.findIndex(({ kind }) => kind !== waiting[0].kind);
-      await writePoints(this.executor, this.draft, concatEdits(waiting.splice(0, end < 0 ? Infinity : end)), this.run);
+      const edits = await concatEdits(waiting.splice(0, end < 0 ? Infinity : end), this.run.signal);
+      await writePoints(this.executor, this.draft, edits, this.run);
     }
     return this.draft;
   }
@@ -91,11 +93,16 @@ function bytesOf({ cells }: Values): number {
 }
 
 /** One statement's edits of one kind all set the same attributes. */
-function concatEdits(parts: readonly CellEdits[]): CellEdits {
-  const [{ kind, labels, values }] = parts;
-  return {
-    kind,
-    labels: labels.map((_, axis) => concatValues(parts.map((part) => part.labels[axis]))),
-    values: values.map((given, at) => given && concatValues(parts.map((part) => part.values[at] as Values))),
-  };
+async function concatEdits(parts: readonly CellEdits[], signal: AbortSignal): Promise<CellEdits> {
+  const labels: Values[] = [];
+  const values: (Values | null)[] = [];
+  for (const axis of parts[0].labels.keys()) {
+    labels.push(concatValues(parts.map((part) => part.labels[axis])));
+    await giveWay(signal);
+  }
+  for (const [at, given] of parts[0].values.entries()) {
+    values.push(given && concatValues(parts.map((part) => part.values[at] as Values)));
+    await giveWay(signal);
+  }
+  return { kind: parts[0].kind, labels, values };
 }

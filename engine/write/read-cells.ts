@@ -41,7 +41,7 @@ export async function readCells(
   const inside = all.filter((row) => found.every((along) => along[row] >= 0));
   if (inside.length === 0) return { rows: [], values: manifest.attributes.map(({ type }) => valuesOf(type, [])) };
   const positions = found.map((along) => gatherCells(along, inside));
-  const { order } = groupByChunk(positions, manifest.chunkShape);
+  const { order } = await groupByChunk(positions, manifest.chunkShape, run.signal);
   const input = scanOf(manifest);
   const plan: Plan = {
     kind: 'pick',

@@ -1,10 +1,10 @@
-import type { Labels } from '../../codecs/column.ts';
 import type { Draft } from '../../storage/draft.ts';
 import type { Value } from '../../storage/schema.ts';
 import type { Executor, Run } from '../engine.ts';
 import { DuplicateCell } from './cell-fault.ts';
 import { type EditKind, type EditTask, job } from './edit-job.ts';
 import { groupByChunk } from './group-by-chunk.ts';
+import { placeLabels } from './place-labels.ts';
 import { gatherCells, gatherValues, rowAt, type Values, valueAt } from './rows.ts';
 
 const TASK_POINTS = 1 << 17;
@@ -21,12 +21,12 @@ export interface CellEdits {
 
 /** Writes cells into a draft, on the workers. */
 export async function writePoints(executor: Executor, draft: Draft, edits: CellEdits, run: Run): Promise<void> {
-  const positions = edits.labels.map(({ type, cells }, axis) =>
-    draft.addLabels(axis, { type, values: cells } as Labels),
-  );
+  const positions: Int32Array[] = [];
+  for (const [axis, labels] of edits.labels.entries())
+    positions.push(await placeLabels(draft, axis, labels, run.signal));
   const columns = edits.values.map((values, attribute) => values && indexStrings(draft, attribute, values));
   const layout = draft.layout();
-  const { coordinates, order, starts } = groupByChunk(positions, layout.chunkShape);
+  const { coordinates, order, starts } = await groupByChunk(positions, layout.chunkShape, run.signal);
 
   function* tasks(): Generator<EditTask> {
     for (let first = 0, end = 1; first < coordinates.length; first = end++) {

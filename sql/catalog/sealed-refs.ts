@@ -57,7 +57,7 @@ export class SealedRefs {
   }
 }
 
-export function damagedCatalog(): DatabaseError {
+function damagedCatalog(): DatabaseError {
   return new DatabaseError('XX001', "the catalog's record of a version is damaged", {
     hint: 'Run "orthant verify" to see what is affected, and restore the data folder from a backup.',
   });

@@ -4,6 +4,8 @@ import { parseStatements } from '../../sql/parse.ts';
 import { parseInTurns, parseRows } from '../../sql/parse-in-turns.ts';
 import { fingerprint } from '../../sql/tree.ts';
 
+const inTurns = (source: string) => parseInTurns(source, Buffer.from(source), new AbortController().signal);
+
 const VALUES = [
   '1.5e3',
   '-7',
@@ -53,7 +55,7 @@ test('a text parsed in turns gives the statements that it gives whole', async ()
     fc.asyncProperty(fc.array(fc.oneof(inserts, others), { maxLength: 3 }), async (texts) => {
       const source = texts.join(';\n');
       const whole = parseStatements(source);
-      const statements = await parseInTurns(source);
+      const statements = await inTurns(source);
       expect(statements.map(({ text, start }) => [text, start])).toEqual(whole.map(({ text, start }) => [text, start]));
       for (const [at, { tree, laterRows = [] }] of statements.entries()) {
         pieces += laterRows.length;
@@ -74,5 +76,5 @@ test.each([
   `INSERT INTO t (VALUES (0, 1)) UNION VALUES ${rows(['1'], 2000)}`,
   `WITH gone AS (DELETE FROM u) INSERT INTO t VALUES ${rows(['1'], 2000)}`,
 ])('an INSERT that is more than its rows is parsed whole: %#', async (source) => {
-  expect((await parseInTurns(source))[0].laterRows).toBeUndefined();
+  expect((await inTurns(source))[0].laterRows).toBeUndefined();
 });

@@ -34,7 +34,7 @@ export function relayInPlaceOf(session: Session, statement: Statement | null, sq
 }
 
 /** Passes on errors and notices alone. */
-export function reportsOnly(relay: Receiver): Receiver {
+function reportsOnly(relay: Receiver): Receiver {
   return (type, frames) => {
     if (type === 'E' || type === 'N') relay(type, frames);
   };

@@ -32,6 +32,8 @@ export class RowsPortal implements Portal {
     refuseIfAborted(session);
     try {
       const sent = await this.run.watch(() => this.send(limit || Number.POSITIVE_INFINITY));
+      // As in PostgreSQL, each Execute of a suspended portal has the whole timeout.
+      this.run.spent = 0;
       session.reply(this.finished ? commandComplete(`SELECT ${sent}`) : PORTAL_SUSPENDED);
     } catch (error) {
       this.close();

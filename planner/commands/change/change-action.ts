@@ -20,7 +20,7 @@ export interface Command {
   readonly tree: Node;
   readonly text?: string;
   /** As a `Statement` has them. The parameters are still to be put into these. */
-  readonly laterRows?: readonly string[];
+  readonly laterRows?: readonly Buffer[];
   readonly parameters?: readonly Parameter[];
 }
 

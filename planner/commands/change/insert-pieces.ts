@@ -1,5 +1,5 @@
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { InsertStmt, Node } from 'libpg-query';
+import { giveWay } from '../../../codecs/give-way.ts';
 import { parseRows } from '../../../sql/parse-in-turns.ts';
 import { select } from '../../../sql/template.ts';
 import { as } from '../../../sql/tree.ts';
@@ -18,8 +18,7 @@ export async function* insertPieces(
   const widthOf = (row: Node | undefined): number | undefined => as(row, 'List')?.items?.length;
   const width = widthOf(as(insert.selectStmt, 'SelectStmt')?.valuesLists?.[0]);
   for (const rows of laterRows) {
-    await yieldToEvents();
-    signal.throwIfAborted();
+    await giveWay(signal);
     let valuesLists: Node[];
     try {
       valuesLists = parseRows(rows);
