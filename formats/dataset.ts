@@ -17,7 +17,7 @@ export type BoxReader = (box: Box) => Promise<Uint8Array>;
 interface Described {
   /** Its groups and its name, joined by `/`. */
   readonly path: string;
-  /** Each dimension's path, or null for an unnamed one. A variable of that path and no other dimension labels it. */
+  /** Each dimension's path, or null for an unnamed one. Its coordinate labels it. */
   readonly dimensions: readonly (string | null)[];
   readonly shape: readonly number[];
   readonly properties: Properties;
@@ -66,6 +66,13 @@ export function baseName(path: string): string {
 /** Empty, or ends in `/`. */
 export function groupOf(path: string): string {
   return path.slice(0, path.lastIndexOf('/') + 1);
+}
+
+/** It has its one dimension's name, in that dimension's group or in one below it. */
+export function isCoordinate({ path, dimensions }: Pick<Variable, 'path' | 'dimensions'>): boolean {
+  const [dimension, ...others] = dimensions;
+  if (!dimension || others.length > 0) return false;
+  return baseName(dimension) === baseName(path) && path.startsWith(groupOf(dimension));
 }
 
 export function textProperty(properties: Properties, name: string): string | undefined {

@@ -1,14 +1,18 @@
 import { cellsOf } from '../codecs/column.ts';
-import { baseName, type Dataset, groupOf, type NumberVariable, textProperty, type Variable } from './dataset.ts';
+import {
+  baseName,
+  type Dataset,
+  groupOf,
+  isCoordinate,
+  type NumberVariable,
+  textProperty,
+  type Variable,
+} from './dataset.ts';
 import { FileFault, quoted, unsupported } from './file-error.ts';
 import type { ReadOptions } from './read-options.ts';
 import { sqlName } from './sql-name.ts';
 
 const MOST_DIMENSIONS = 12;
-
-export function isCoordinate(variable: Variable): boolean {
-  return variable.dimensions.length === 1 && variable.dimensions[0] === variable.path;
-}
 
 /** Why a variable cannot be an attribute, or null if it can. */
 function obstacle(variable: Variable): string | null {

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { BinaryFile } from './bytes/binary-file.ts';
 import type { Dataset } from './dataset.ts';
 import { FileFault } from './file-error.ts';
+import { foreignFile, startsWith } from './foreign-file.ts';
 import { hdf5Start } from './hdf5/superblock.ts';
 import type { ReadOptions } from './read-options.ts';
 
@@ -11,11 +12,6 @@ interface Format {
   /** The dataset closes the file. */
   open(file: BinaryFile): Promise<Dataset>;
 }
-
-const startsWith =
-  (...signatures: string[]) =>
-  (head: string): boolean =>
-    signatures.some((signature) => head.startsWith(signature));
 
 const FORMATS: readonly Format[] = [
   {
@@ -34,21 +30,10 @@ const FORMATS: readonly Format[] = [
   },
 ];
 
-const STRANGERS: readonly (readonly [(head: string) => boolean, what: string, hint: string])[] = [
-  [startsWith('\x1f\x8b', 'BZh', '\xfd7zXZ'), 'compressed as a whole', 'Decompress it first.'],
-  [startsWith('PK\x03\x04'), 'a ZIP archive', 'Unpack it first.'],
-  [startsWith('GRIB'), 'a GRIB file', 'Convert it first, for example with: gdal_translate -of netCDF IN OUT.nc'],
-  [startsWith('\x0e\x03\x13\x01'), 'an HDF4 file', 'Convert it first, for example with h4toh5.'],
-  [(head) => /^\s*<(!doctype|html)/i.test(head), 'a web page', 'The download probably failed or needed a login.'],
-  [startsWith('version https://git-lfs'), 'a Git LFS pointer', 'Fetch the file itself with: git lfs pull'],
-];
-
-function foreign(head: string): FileFault {
-  const [, what, hint] = STRANGERS.find(([matches]) => matches(head)) ?? [];
-  const cause = head === '' ? 'it is empty' : what ? `it is ${what}` : 'it is in no format that Orthant knows';
-  const known =
+function unknownFormat(head: string): FileFault {
+  const hint =
     'Orthant reads NetCDF, HDF5, Zarr, TIFF, NumPy and FITS. For CSV, use: orthant import FILE --dimensions A,B';
-  return new FileFault('22P04', cause, hint ?? known);
+  return new FileFault('22P04', head === '' ? 'it is empty' : 'it is in no format that Orthant knows', hint);
 }
 
 function headOf(file: BinaryFile): string {
@@ -76,7 +61,7 @@ export async function openDataset(path: string, options: ReadOptions): Promise<D
   try {
     const head = headOf(file);
     const format = FORMATS.find(({ matches }) => matches(head, file));
-    if (!format) throw foreign(head);
+    if (!format) throw foreignFile(head) ?? unknownFormat(head);
     return await format.open(file);
   } catch (error) {
     file.close();

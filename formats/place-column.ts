@@ -1,12 +1,8 @@
-import { CELL_BYTES, type Cells, type CellType, newCells } from '../codecs/cell-type.ts';
+import { bytesOf, CELL_BYTES, type CellType, newCells } from '../codecs/cell-type.ts';
 import { type Column, cellsOf } from '../codecs/column.ts';
 import { copyCells } from './bytes/copy-cells.ts';
 import { stridesOf } from './bytes/layout.ts';
 import { gatherBits, spreadBits } from './validity.ts';
-
-export function cellBytes(values: Cells): Uint8Array {
-  return new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
-}
 
 /** A column that goes at `position` along one axis of a larger box. Its strides count cells. */
 export interface Piece {
@@ -30,7 +26,7 @@ export function placeColumns(type: CellType, size: readonly number[], axis: numb
         itemBytes,
       );
     };
-    copy(cellBytes(column.values), cellBytes(values), CELL_BYTES[type]);
+    copy(bytesOf(column.values), bytesOf(values), CELL_BYTES[type]);
     if (flags) copy(spreadBits(column.valid, column.values.length), flags, 1);
   }
   return { type, values, valid: flags && gatherBits(flags) };

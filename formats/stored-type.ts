@@ -5,6 +5,8 @@ export type StoredType = 'bool' | `${'int' | 'uint'}${8 | 16 | 32 | 64}` | `floa
 
 export type StoredNumber = number | bigint;
 
+export const LARGEST_REAL = 3.4028234663852886e38;
+
 interface Traits {
   readonly bytes: number;
   /** The narrowest cell type that holds every value. A uint64 fits only while its top bit is clear. */
@@ -80,16 +82,28 @@ export function viewOf(bytes: Uint8Array): DataView {
 }
 
 /** The numbers in little-endian bytes. */
-export function numbersOf(type: StoredType, bytes: Uint8Array): StoredNumber[] {
+export function decodeNumbers(type: StoredType, bytes: Uint8Array): StoredNumber[] {
   const { bytes: size, get } = STORED[type];
   const view = viewOf(bytes);
   return Array.from({ length: Math.floor(bytes.length / size) }, (_, index) => get(view, index * size));
 }
 
-export function bytesOf(type: StoredType, numbers: readonly StoredNumber[]): Uint8Array {
+export function encodeNumbers(type: StoredType, numbers: readonly StoredNumber[]): Uint8Array {
   const { bytes: size, set } = STORED[type];
   const bytes = new Uint8Array(numbers.length * size);
   const view = viewOf(bytes);
   for (const [index, value] of numbers.entries()) set(view, index * size, value);
   return bytes;
+}
+
+export function integerBounds(type: StoredType): [bigint, bigint] {
+  const span = 1n << BigInt(STORED[type].bytes * 8);
+  return type.startsWith('int') ? [-span / 2n, span / 2n - 1n] : [0n, span - 1n];
+}
+
+/** Whether the type has exactly this value. */
+export function holds(type: StoredType, value: StoredNumber): boolean {
+  if (isFloat(type)) return Object.is(decodeNumbers(type, encodeNumbers(type, [value]))[0], value);
+  const [least, greatest] = integerBounds(type);
+  return Number.isInteger(Number(value)) && value >= least && value <= greatest;
 }

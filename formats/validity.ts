@@ -1,5 +1,7 @@
+import { hasBit } from '../codecs/bitset.ts';
+
 export function isValid(valid: Uint8Array | null, index: number): boolean {
-  return valid === null || (valid[index >>> 3] & (1 << (index & 7))) !== 0;
+  return valid === null || hasBit(valid, index);
 }
 
 /** One byte for each bit, so that a mask can be moved about like cells. */

@@ -1,8 +1,8 @@
 import { CELL_BYTES, type CellType, viewCells } from '../../codecs/cell-type.ts';
 import type { Column } from '../../codecs/column.ts';
 import { allocate, heap, heapBytes, kernelModule, mark, release } from '../../codecs/kernel-memory.ts';
-import { isFloat, STORED, type StoredNumber, type StoredType } from '../stored-type.ts';
-import { integerBounds, type MissingValues } from './missing-values.ts';
+import { integerBounds, isFloat, STORED, type StoredNumber, type StoredType } from '../stored-type.ts';
+import type { MissingValues } from './missing-values.ts';
 import type { Packing } from './packing.ts';
 
 type Widen = (from: number, count: number, to: number) => void;

@@ -1,7 +1,7 @@
 import type { ValueType } from '../../codecs/cell-type.ts';
 import type { Box, Column } from '../../codecs/column.ts';
 import type { Json, Metadata } from '../../storage/schema.ts';
-import { baseName, type NumberVariable, type TextVariable, textProperty } from '../dataset.ts';
+import { baseName, type NumberVariable, numberProperty, type TextVariable, textProperty } from '../dataset.ts';
 import { FileFault, quoted } from '../file-error.ts';
 import type { ReadOptions } from '../read-options.ts';
 import { STORED } from '../stored-type.ts';
@@ -74,7 +74,8 @@ export function decodeVariable(
   };
   const source: Record<string, Json> = time ? { calendar: time.calendar.name } : {};
   if (!time && !rules.packing) source.stored = stored;
-  if (!time && !rules.packing && missing.markers.length > 0) source.fill = String(missing.markers[0]);
+  const fill = numberProperty(variable.properties, '_FillValue')?.values.find(Number.isNaN) ?? missing.markers.at(0);
+  if (!time && !rules.packing && fill !== undefined) source.fill = String(fill);
   return {
     type: time ? 'timestamp' : (rules.packing?.type ?? STORED[stored].cell),
     metadata: {

@@ -1,5 +1,15 @@
 import { type NumberProperty, type NumberVariable, numberProperty } from '../dataset.ts';
-import { bytesOf, isFloat, numbersOf, STORED, type StoredNumber, type StoredType } from '../stored-type.ts';
+import {
+  decodeNumbers,
+  encodeNumbers,
+  holds,
+  integerBounds,
+  isFloat,
+  LARGEST_REAL,
+  STORED,
+  type StoredNumber,
+  type StoredType,
+} from '../stored-type.ts';
 import type { Packing } from './packing.ts';
 
 /** Which stored numbers stand for no value. All are exact in the stored type. */
@@ -38,12 +48,7 @@ export function viewedType({ type, properties }: Pick<NumberVariable, 'type' | '
   if (type === 'int8' && properties.get('dtype') === 'bool' && !properties.has('_FillValue')) return 'bool';
   const unsigned = String(properties.get('_Unsigned')).toLowerCase();
   if (unsigned === 'true' && type.startsWith('int')) return `u${type}` as StoredType;
-  return type;
-}
-
-export function integerBounds(type: StoredType): [bigint, bigint] {
-  const span = 1n << BigInt(STORED[type].bytes * 8);
-  return type.startsWith('int') ? [-span / 2n, span / 2n - 1n] : [0n, span - 1n];
+  return unsigned === 'false' && type.startsWith('uint') ? (type.slice(1) as StoredType) : type;
 }
 
 /** Writers without unsigned types spell 65535 as -1, and some spell the byte -1 as 255. */
@@ -57,11 +62,10 @@ function reinterpreted(value: StoredNumber, property: NumberProperty, variable: 
 }
 
 function rounded(type: StoredType, value: StoredNumber): number {
-  const near = Number(numbersOf(type, bytesOf(type, [value]))[0]);
+  const near = Number(decodeNumbers(type, encodeNumbers(type, [value]))[0]);
   // The largest float32, printed with few digits, reads back as a little more than it.
-  const largest = 3.4028234663852886e38;
-  const overshoots = type === 'float32' && !Number.isFinite(near) && Math.abs(Number(value)) < largest * 1.00001;
-  return overshoots ? Math.sign(near) * largest : near;
+  const overshoots = type === 'float32' && !Number.isFinite(near) && Math.abs(Number(value)) < LARGEST_REAL * 1.00001;
+  return overshoots ? Math.sign(near) * LARGEST_REAL : near;
 }
 
 function asMarker(type: StoredType, value: StoredNumber): StoredNumber[] {
@@ -69,9 +73,7 @@ function asMarker(type: StoredType, value: StoredNumber): StoredNumber[] {
     const near = rounded(type, value);
     return Number.isFinite(near) || near === value ? [near] : [];
   }
-  const [least, greatest] = integerBounds(type);
-  const isWhole = typeof value === 'bigint' || Number.isInteger(value);
-  return isWhole && value >= least && value <= greatest ? [BigInt(value)] : [];
+  return holds(type, value) ? [BigInt(value)] : [];
 }
 
 function asBound(type: StoredType, value: StoredNumber | undefined, round: (value: number) => number) {
@@ -93,11 +95,15 @@ function validRange(variable: NumberVariable, packing: Packing | null): Omit<Mis
     end !== undefined && (end.type ? isFloat(end.type) : Number(end.values[0]) % 1 !== 0);
   let [low, high] = ends.map((end) => end && reinterpreted(end.values[0], end, variable));
   if (low !== undefined && high !== undefined && low > high) return {};
-  const rangeWasUnpacked = packing !== null && !isFloat(type) && ends.some(isFractional);
-  if (rangeWasUnpacked) {
+  let rangeWasUnpacked = false;
+  if (packing !== null && !isFloat(type) && ends.some(isFractional)) {
     const pack = (end?: StoredNumber): number | undefined =>
       end === undefined ? end : Math.round((Number(end) - packing.offset) / packing.scale);
-    [low, high] = packing.scale < 0 ? [pack(high), pack(low)] : [pack(low), pack(high)];
+    const [from, to] = packing.scale < 0 ? [pack(high), pack(low)] : [pack(low), pack(high)];
+    const [least, greatest] = integerBounds(type);
+    // Some converters make floats of a range that is packed. Taken as unpacked, it would leave no value valid.
+    rangeWasUnpacked = (from ?? least) <= greatest && (to ?? greatest) >= least;
+    if (rangeWasUnpacked) [low, high] = [from, to];
   }
   return { least: asBound(type, low, Math.ceil), greatest: asBound(type, high, Math.floor), rangeWasUnpacked };
 }

@@ -26,14 +26,19 @@ const DATE = /^(?:(\d{4})(\d\d)(\d\d)|([+-]?\d{1,6})(?:[-/](\d\d?)(?:[-/](\d\d?)
 const CLOCK = /^(?:t|_|\s+)(\d\d?)(?::?(\d\d?)(?::?(\d\d?(?:\.\d*)?))?)?/;
 const ZONE = /^\s*(?:z|utc|gmt|ut)?\s*(?:([+-]?)(\d\d?)(?::?(\d\d))?)?\s*(?:utc)?$/;
 
+/** UDUNITS takes the other words too, but they also stand in units such as `degrees from north`. */
+const SINCE = /\ssince\s|\s(?:after|from|ref)\s(?=\s*-?\d)/i;
+
 export function looksLikeTime(units: string): boolean {
-  return /\ssince\s/i.test(units);
+  return SINCE.test(units);
 }
 
 function parseOrigin(text: string, calendar: Calendar): CalendarTime | null {
   const date = DATE.exec(text);
   if (!date) return null;
-  const [year, month = 1, day = 1] = date.slice(1).flatMap((part) => (part === undefined ? [] : [Number(part)]));
+  const [spelt, month = 1, day = 1] = date.slice(1).flatMap((part) => (part === undefined ? [] : [Number(part)]));
+  // These two calendars have no year 0, so the -4713 from which Julian days count is 4713 BC.
+  const year = spelt < 0 && /^(standard|julian)$/.test(calendar.name) ? spelt + 1 : spelt;
   const rest = text.slice(date[0].length);
   const clock = CLOCK.exec(rest);
   const zone = ZONE.exec(rest.slice(clock?.[0].length));
@@ -49,9 +54,9 @@ export function parseTimeUnits(units: string, calendar: Calendar): TimeUnits | n
     units.length > 200
       ? []
       : units
-          .trim()
           .toLowerCase()
-          .split(/\s+since\s+/);
+          .split(SINCE)
+          .map((part) => part.trim());
   if (parts.length !== 2) return null;
   const step = STEPS.find(([pattern]) => pattern.test(parts[0]))?.[1];
   const origin = parseOrigin(parts[1], calendar);

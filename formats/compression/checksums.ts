@@ -1,6 +1,8 @@
 import { damaged } from '../file-error.ts';
 import { viewOf } from '../stored-type.ts';
 
+export type Checksum = (bytes: Uint8Array) => number;
+
 function tableOf(polynomial: number): Int32Array {
   return Int32Array.from({ length: 256 }, (_, byte) => {
     let remainder = byte;
@@ -27,6 +29,16 @@ export function crc32c(bytes: Uint8Array): number {
   return crc(CASTAGNOLI, bytes);
 }
 
+export function adler32(bytes: Uint8Array): number {
+  let low = 1;
+  let high = 0;
+  for (let index = 0; index < bytes.length; index++) {
+    low = (low + bytes[index]) % 65521;
+    high = (high + low) % 65521;
+  }
+  return high * 65536 + low;
+}
+
 /** HDF5's variant: big-endian words, and sums that reach 0 only when every byte is 0. */
 export function fletcher32(bytes: Uint8Array): number {
   const fold = (sum: number): number => (sum === 0 ? 0 : ((sum - 1) % 65535) + 1);
@@ -42,10 +54,11 @@ export function fletcher32(bytes: Uint8Array): number {
   return high * 65536 + low;
 }
 
-/** Checks the four little-endian bytes at the end, and gives what comes before them. */
-export function verified(bytes: Uint8Array, checksum: (bytes: Uint8Array) => number): Uint8Array {
-  const body = bytes.subarray(0, -4);
-  if (bytes.length < 4 || viewOf(bytes).getUint32(body.length, true) !== checksum(body)) {
+/** Checks the four little-endian bytes at the end or at the start, and gives the rest. */
+export function verified(bytes: Uint8Array, checksum: Checksum, isFirst = false): Uint8Array {
+  // A copy, since cells must be aligned.
+  const body = isFirst ? new Uint8Array(bytes.subarray(4)) : bytes.subarray(0, -4);
+  if (bytes.length < 4 || viewOf(bytes).getUint32(isFirst ? 0 : body.length, true) !== checksum(body)) {
     throw damaged(`a chunk fails its ${checksum.name} checksum`);
   }
   return body;

@@ -43,7 +43,10 @@ export function findHeader(start: string, { dimensions, delimiter }: CsvOptions)
   const header = naming.find(fitsNext) ?? naming[0];
   if (header) return header;
 
-  const likely = all.find(fitsNext) ?? all[0];
+  // The first line that its next one lines up with. Any prose splits at spaces, so they come last.
+  const byPlace = (a: Header, b: Header): number =>
+    Number(a.delimiter === ' ') - Number(b.delimiter === ' ') || a.line - b.line;
+  const likely = all.filter(fitsNext).sort(byPlace)[0] ?? all[0];
   if (!likely) throw csvFault('it has no header of two or more columns', 'Name its delimiter, as in --delimiter ":".');
   const columns = `Line ${likely.line} has the columns ${likely.names.slice(0, 30).map(quoted).join(', ')}.`;
   if (dimensions.length > 0) throw csvFault(`it has no column ${quoted(lacking(likely)[0])}`, columns);

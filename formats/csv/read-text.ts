@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs';
 import iconv from 'iconv-lite';
+import { foreignFile } from '../foreign-file.ts';
 import { csvFault } from './csv-options.ts';
 
 const MARKS: readonly (readonly [RegExp, encoding: string])[] = [
@@ -43,6 +44,8 @@ export async function detectEncoding(
     return given;
   }
   for await (const block of blocksOf(path)) {
+    const foreign = foreignFile(block.toString('latin1', 0, 64));
+    if (foreign) throw foreign;
     const marked = MARKS.find(([pattern]) => pattern.test(block.toString('latin1', 0, 4)));
     if (marked) return marked[1];
     break;

@@ -4,7 +4,8 @@ import type { NumberProperty, Properties } from '../dataset.ts';
 import { georeferenceIn } from '../georeference.ts';
 import { sqlName } from '../sql-name.ts';
 import { type ExportSource, shapeOf } from './export-source.ts';
-import { type FileAxis, type FileVariable, fileAxis, fileVariables } from './file-variables.ts';
+import { type FileAxis, fileAxis } from './file-axis.ts';
+import { type FileVariable, fileVariables } from './file-variables.ts';
 import { gridMappingOf } from './grid-mapping.ts';
 
 /** An array laid out by the CF conventions, for NetCDF and for Zarr. */

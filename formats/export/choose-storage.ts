@@ -1,5 +1,5 @@
-import { DEFAULT_FILLS, integerBounds } from '../cf/missing-values.ts';
-import { bytesOf, isFloat, numbersOf, type StoredNumber, type StoredType } from '../stored-type.ts';
+import { DEFAULT_FILLS } from '../cf/missing-values.ts';
+import { holds, integerBounds, isFloat, LARGEST_REAL, type StoredNumber, type StoredType } from '../stored-type.ts';
 import type { Survey } from './export-source.ts';
 
 /** How an attribute is written. `marker` stands for null. */
@@ -20,13 +20,6 @@ const WIDER: Readonly<Partial<Record<StoredType, StoredType>>> = {
   uint32: 'int64',
   uint64: 'int64',
 };
-const LOWEST_REAL = -3.4028234663852886e38;
-
-function holds(type: StoredType, value: StoredNumber): boolean {
-  if (isFloat(type)) return Object.is(numbersOf(type, bytesOf(type, [value]))[0], value);
-  const [least, greatest] = integerBounds(type);
-  return Number.isInteger(Number(value)) && value >= least && value <= greatest;
-}
 
 /**
  * Picks a marker that no cell can be mistaken for, widening the type if it has no value to spare. `hadMarker` is the
@@ -45,7 +38,7 @@ export function chooseStorage(
   const isNeeded = hasNull || (isNetcdf && fallback !== undefined && !isFree(fallback));
   if (fits && type === 'bool' && !hasNull && !isNetcdf) return { type, marker: null };
   if (fits && type !== 'bool') {
-    const spare = isFloat(type) ? [Number.NaN, LOWEST_REAL] : integerBounds(type);
+    const spare = isFloat(type) ? [Number.NaN, -LARGEST_REAL] : integerBounds(type);
     const candidates = [hadMarker, ...(isNeeded ? [isNetcdf ? fallback : undefined, ...spare] : [])];
     const marker = candidates.find((value) => value !== undefined && holds(type, value) && isFree(value));
     if (marker !== undefined || !isNeeded) return { type, marker: marker ?? null };

@@ -2,7 +2,7 @@ import { type Box, cellsOf } from '../../codecs/column.ts';
 import { filledChunk } from '../bytes/chunked-reader.ts';
 import { copyCells } from '../bytes/copy-cells.ts';
 import { offsetOf, stridesOf } from '../bytes/layout.ts';
-import { bytesOf } from '../stored-type.ts';
+import { encodeNumbers } from '../stored-type.ts';
 import type { Storage } from './choose-storage.ts';
 
 /** The `part` of a box's bytes, padded with the marker to a whole `chunk`. */
@@ -13,7 +13,7 @@ export function cutChunk(
   chunk: readonly number[],
   storage: Storage,
 ): Uint8Array {
-  const fill = bytesOf(storage.type, [storage.marker ?? 0]);
+  const fill = encodeNumbers(storage.type, [storage.marker ?? 0]);
   const to = { bytes: new Uint8Array(cellsOf(chunk) * fill.length), offset: 0, strides: stridesOf(chunk, fill.length) };
   if (cellsOf(part.size) < cellsOf(chunk)) copyCells(filledChunk(fill, chunk.length), to, chunk, fill.length);
   const strides = stridesOf(box.size, fill.length);

@@ -1,6 +1,6 @@
+import { bytesOf } from '../../codecs/cell-type.ts';
 import type { Column } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
-import { cellBytes } from '../place-column.ts';
 import type { StoredNumber, StoredType } from '../stored-type.ts';
 import { isValid } from '../validity.ts';
 import type { Storage } from './choose-storage.ts';
@@ -37,12 +37,12 @@ export function encodeCells(name: string, { type, values, valid }: Column, stora
   else
     for (let index = 0; index < values.length; index++)
       cells[index] = isValid(valid, index) ? cast(values[index]) : cast(0);
-  if (storage.marker === null) return cellBytes(cells as Uint8Array);
+  if (storage.marker === null) return bytesOf(cells);
   const marker = cast(storage.marker);
   const mayClash = storage.isChecked === true;
   for (let index = 0; (valid !== null || mayClash) && index < values.length; index++) {
     if (!isValid(valid, index)) cells[index] = marker;
     else if (mayClash && cells[index] === marker) throw markerClash(name, marker);
   }
-  return cellBytes(cells as Uint8Array);
+  return bytesOf(cells);
 }

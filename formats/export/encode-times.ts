@@ -17,7 +17,7 @@ export function isTime(type: ValueType): boolean {
 }
 
 /** A date's or a timestamp's cell as a timestamp. */
-export function timestampOf(cell: StoredNumber): bigint {
+export function asTimestamp(cell: StoredNumber): bigint {
   const isDate = typeof cell === 'number';
   if (isDate ? Math.abs(cell) >= 2 ** 31 - 1 : cell >= 2n ** 63n - 1n || cell <= -(2n ** 63n)) {
     throw new DatabaseError('22008', 'an infinite date or time cannot be written to a file');

@@ -13,6 +13,8 @@ export interface Survey {
 
 /** An array that is to be written out. It is read a box at a time. */
 export interface ExportSource {
+  /** As SQL, where it is a whole table. */
+  readonly name?: string;
   readonly dimensions: readonly FileDimension[];
   readonly attributes: readonly FileAttribute[];
   readonly metadata: Metadata;

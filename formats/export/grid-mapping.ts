@@ -42,7 +42,9 @@ export function geoKeysOf({ mapping, geoKeys }: Georeference, isLatitudeLongitud
   const named =
     /(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\]\s*$/.exec(wkt) ??
     /^EPSG:(\d+)$/i.exec(textProperty(properties, 'epsg_code') ?? wkt);
-  const code = Number(named?.[1] ?? (isLatitudeLongitude && !wkt ? WGS_84 : USER_DEFINED));
+  // A rotated pole has latitudes and longitudes too, but not the Earth's.
+  const isEarths = isLatitudeLongitude && !wkt && !/rotated/.test(textProperty(properties, 'grid_mapping_name') ?? '');
+  const code = Number(named?.[1] ?? (isEarths ? WGS_84 : USER_DEFINED));
   if (code < USER_DEFINED) {
     const isGeographic = isLatitudeLongitude || /^GEO[GD]/.test(wkt);
     const key = isGeographic ? GEO_KEY.geographic : GEO_KEY.projected;

@@ -44,7 +44,7 @@ export function countsPixels(dimension: FileDimension): boolean {
 }
 
 /** The axes that remain when those of one label are left out, as far as needed to get down to `most`. */
-export function shownAxes(source: Pick<ExportSource, 'dimensions'>, most: number, what: string): number[] {
+export function shownAxes(source: Pick<ExportSource, 'name' | 'dimensions'>, most: number, what: string): number[] {
   const { dimensions } = source;
   const shape = shapeOf(source);
   const isSpatial = (axis: number): boolean => runsAlong('x', dimensions[axis]) || runsAlong('y', dimensions[axis]);
@@ -57,7 +57,7 @@ export function shownAxes(source: Pick<ExportSource, 'dimensions'>, most: number
   const cuts = surplus.map((axis) => `index(${dimensions[axis].name}) = 0`).join(', ');
   const names = shown.map((axis) => dimensions[axis].name).join(', ');
   throw new DatabaseError('22023', `${what} has at most two dimensions, and this array has ${shown.length}: ${names}`, {
-    hint: `Cut it down with subset, as in: SELECT * FROM subset(the_array, ${cuts})`,
+    hint: `Cut it down with subset, as in: SELECT * FROM subset(${source.name ?? '…'}, ${cuts})`,
   });
 }
 

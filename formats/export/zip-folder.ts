@@ -2,15 +2,15 @@ import { readdir, readFile } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { crc32 } from '../compression/checksums.ts';
-import { bytesOf } from '../stored-type.ts';
+import { encodeNumbers } from '../stored-type.ts';
 
 const VERSION = 20;
 const UTF8_NAMES = 1 << 11;
 /** 1 January 1980, the first day that the format has. */
 const DATE = 33;
 
-const shorts = (...values: number[]): Uint8Array => bytesOf('uint16', values);
-const longs = (...values: number[]): Uint8Array => bytesOf('uint32', values);
+const shorts = (...values: number[]): Uint8Array => encodeNumbers('uint16', values);
+const longs = (...values: number[]): Uint8Array => encodeNumbers('uint32', values);
 
 /** A folder as one stream: a ZIP archive without compression, which Zarr's readers open as it is. */
 export async function* zipFolder(folder: string): AsyncGenerator<Uint8Array> {

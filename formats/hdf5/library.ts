@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
 import type { Module } from 'h5wasm/node';
-import { damaged, FileFault } from '../file-error.ts';
+import { damaged, FileFault, unsupported } from '../file-error.ts';
 
 export type Hdf5 = typeof Module;
 
@@ -92,6 +92,9 @@ export class Hdf5Library {
     this.#printed = '';
     this.#refused = false;
     if (refused) return new FileFault('0A000', 'it leads to another file', 'Open that file itself.');
+    // It turns these sound types down, in case they are damaged.
+    if (/unused bits|enum members/.test(cause))
+      return unsupported('the HDF5 library does not read its type of numbers');
     return damaged(`the HDF5 library reports: ${cause}`);
   }
 }

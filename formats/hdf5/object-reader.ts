@@ -10,7 +10,7 @@ import { findChunk } from './chunk-tree.ts';
 import { canUndo, libraryCanUndo, undoFilters } from './filters.ts';
 import { readHdf5 } from './library.ts';
 import type { Hdf5Object } from './list-objects.ts';
-import { type StorageLayout, storageLayout } from './storage-layout.ts';
+import type { StorageLayout } from './object-header.ts';
 import type { AddressSpace } from './superblock.ts';
 import { readBox } from './values.ts';
 
@@ -70,10 +70,9 @@ function treeReader(source: Hdf5File, space: AddressSpace, object: Hdf5Object, r
  * The library describes a dataset; the two common layouts are then read from the file directly, with native zlib.
  * Gives the reason as text where the dataset cannot be read.
  */
-export function objectReader(source: Hdf5File, object: Hdf5Object): BoxReader | string {
+export function objectReader(source: Hdf5File, object: Hdf5Object, layout: StorageLayout): BoxReader | string {
   const { space } = source;
   const { metadata, filters } = object;
-  const layout: StorageLayout = space ? storageLayout(space, object.address) : { kind: 'other' };
   if (layout.kind === 'external' || metadata.virtual_sources?.some(({ file_name }) => file_name !== '.')) {
     return 'its cells are kept in other files';
   }

@@ -7,9 +7,11 @@ import { copyCells } from '../bytes/copy-cells.ts';
 import { stridesOf } from '../bytes/layout.ts';
 import { DEFAULT_FILLS, defaultFill } from '../cf/missing-values.ts';
 import { type BoxReader, type Dataset, groupOf, numberProperty, textProperty, type Variable } from '../dataset.ts';
-import { bytesOf, isFloat } from '../stored-type.ts';
+import { encodeNumbers, isFloat } from '../stored-type.ts';
+import { conversionOf } from './conversion.ts';
 import { readHdf5 } from './library.ts';
 import { type Hdf5Object, listObjects } from './list-objects.ts';
+import { objectHeader } from './object-header.ts';
 import { type Hdf5File, objectReader } from './object-reader.ts';
 import { AddressSpace } from './superblock.ts';
 import { CLASSES, readStrings, storedTypeOf } from './values.ts';
@@ -24,8 +26,7 @@ function isScale({ properties }: Hdf5Object): boolean {
 }
 
 function dimensionsOf(object: Hdf5Object, all: readonly Hdf5Object[]): readonly (string | null)[] {
-  if (!isScale(object)) return object.scales;
-  // A scale can have no scales of its own, so NetCDF-4 lists its further dimensions by number.
+  // A scale can have no scales of its own, and attaching them is optional, so NetCDF-4 also lists dimensions by number.
   const ids = numberProperty(object.properties, '_Netcdf4Coordinates')?.values ?? [];
   const scaleWithId = (id: number | bigint): Hdf5Object | undefined =>
     all.find(
@@ -34,7 +35,11 @@ function dimensionsOf(object: Hdf5Object, all: readonly Hdf5Object[]): readonly 
         object.path.startsWith(groupOf(other.path)) &&
         numberProperty(other.properties, '_Netcdf4Dimid')?.values[0] === id,
     );
-  return object.scales.map((_, axis) => (axis === 0 ? object.path : (scaleWithId(ids[axis] ?? -1)?.path ?? null)));
+  return object.scales.map((scale, axis) => {
+    if (!isScale(object) && scale !== null) return scale;
+    if (isScale(object) && axis === 0) return object.path;
+    return axis < ids.length ? (scaleWithId(ids[axis])?.path ?? null) : null;
+  });
 }
 
 /** A NetCDF variable may stop short of the end of an unlimited dimension. The rest of it is fill. */
@@ -69,13 +74,17 @@ function variableOf(
     const outer = isCharacters ? { dimensions: dimensions.slice(0, -1), shape: shape.slice(0, -1) } : {};
     return { ...described, ...outer, kind: 'text', read };
   }
-  const type = storedTypeOf(metadata);
-  if (type === undefined) {
+  const declared = storedTypeOf(metadata);
+  if (declared === undefined) {
     const reason = metadata.type === CLASSES.compound ? 'it has a compound type' : 'its type is not a plain number';
     return { ...described, kind: 'unreadable', reason };
   }
-  const read = objectReader(source, object);
-  if (typeof read === 'string') return { ...described, kind: 'unreadable', reason: read };
+  const { layout, datatype } = objectHeader(source.space, object.address);
+  const readStored = objectReader(source, object, layout);
+  if (typeof readStored === 'string') return { ...described, kind: 'unreadable', reason: readStored };
+  const conversion = conversionOf(datatype);
+  const type = conversion?.type ?? declared;
+  const read: BoxReader = conversion ? async (box) => conversion.convert(await readStored(box)) : readStored;
   const written = metadata.shape ?? [];
   const fill =
     numberProperty(properties, '_FillValue')?.values[0] ?? DEFAULT_FILLS[type] ?? (type === 'int8' ? -127 : 255);
@@ -85,7 +94,9 @@ function variableOf(
     type,
     grain: metadata.chunks ?? contiguousGrain(shape),
     markers: isNetcdf || isFloat(type) ? defaultFill({ type, properties }) : [],
-    read: shape.some((size, axis) => size > written[axis]) ? extended(read, written, bytesOf(type, [fill])) : read,
+    read: shape.some((size, axis) => size > written[axis])
+      ? extended(read, written, encodeNumbers(type, [fill]))
+      : read,
   };
 }
 

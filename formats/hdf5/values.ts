@@ -2,7 +2,7 @@ import type { Metadata } from 'h5wasm/node';
 import { type Box, cellsOf } from '../../codecs/column.ts';
 import { decodeText, decodeTexts } from '../bytes/decode-text.ts';
 import type { NumberProperty } from '../dataset.ts';
-import { numbersOf, type StoredType, storedType } from '../stored-type.ts';
+import { decodeNumbers, type StoredType, storedType } from '../stored-type.ts';
 import { type Hdf5, withMemory } from './library.ts';
 
 export const CLASSES = { integer: 0, float: 1, string: 3, bitfield: 4, compound: 6, enumeration: 8 };
@@ -31,12 +31,14 @@ export function readProperty(hdf5: Hdf5, file: bigint, path: string, name: strin
   const type = storedTypeOf(metadata);
   const length = metadata.size * metadata.total_size;
   if ((!type && metadata.type !== CLASSES.string) || length > MOST_PROPERTY_BYTES) return null;
+  // h5wasm fails on turning the bytes of an enumeration.
+  if (metadata.type === CLASSES.enumeration && !metadata.littleEndian) return null;
   if (length === 0) return type ? null : '';
   return withMemory(hdf5, length, (address) => {
     hdf5.get_attribute_data(file, path, name, BigInt(address));
     if (metadata.vlen) return takeStrings(hdf5, address, metadata.total_size).join(' ');
     const bytes = hdf5.HEAPU8.subarray(address, address + length);
-    return type ? { type, values: numbersOf(type, bytes) } : decodeTexts(bytes, metadata.size).join(' ');
+    return type ? { type, values: decodeNumbers(type, bytes) } : decodeTexts(bytes, metadata.size).join(' ');
   });
 }
 

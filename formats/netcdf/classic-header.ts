@@ -3,7 +3,7 @@ import { decodeText } from '../bytes/decode-text.ts';
 import { swapBytes } from '../bytes/layout.ts';
 import type { NumberProperty, Properties } from '../dataset.ts';
 import { damaged } from '../file-error.ts';
-import { numbersOf, STORED, type StoredType } from '../stored-type.ts';
+import { decodeNumbers, STORED, type StoredType } from '../stored-type.ts';
 
 export type ClassicType = StoredType | 'char';
 
@@ -84,7 +84,7 @@ export function readClassicHeader(file: BinaryFile): ClassicHeader {
     const stored = type();
     const bytes = take(count() * itemBytesOf(stored));
     if (stored === 'char') return decodeText(bytes);
-    return { type: stored, values: numbersOf(stored, swapBytes(new Uint8Array(bytes), itemBytesOf(stored))) };
+    return { type: stored, values: decodeNumbers(stored, swapBytes(new Uint8Array(bytes), itemBytesOf(stored))) };
   }
   const properties = (): Properties => new Map(list(TAGS.properties, () => [name(), propertyValue()]));
 

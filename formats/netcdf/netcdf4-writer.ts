@@ -4,7 +4,7 @@ import type { CfFile } from '../export/cf-file.ts';
 import type { FileVariable } from '../export/file-variables.ts';
 import { type Hdf5, withMemory } from '../hdf5/library.ts';
 import { CLASSES } from '../hdf5/values.ts';
-import { bytesOf, isFloat, STORED, type StoredType } from '../stored-type.ts';
+import { encodeNumbers, isFloat, STORED, type StoredType } from '../stored-type.ts';
 
 export type NetcdfLayout = Omit<CfFile, 'variables'> & { readonly variables: readonly Omit<FileVariable, 'encode'>[] };
 
@@ -58,7 +58,7 @@ function writeProperties(hdf5: Hdf5, file: bigint, path: string, properties: Pro
       .trimEnd();
     if (name === '' || RESERVED.test(name) || taken.has(name)) continue;
     taken.add(name);
-    const bytes = typeof value === 'string' ? Buffer.from(value || '\0') : bytesOf(typeOf(value), value.values);
+    const bytes = typeof value === 'string' ? Buffer.from(value || '\0') : encodeNumbers(typeOf(value), value.values);
     const form =
       typeof value === 'string'
         ? described('text', [], { size: bytes.length })

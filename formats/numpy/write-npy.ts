@@ -6,7 +6,8 @@ import { chooseStorage, type Storage } from '../export/choose-storage.ts';
 import { encodeCells } from '../export/encode-cells.ts';
 import { isTime } from '../export/encode-times.ts';
 import { cellsPerRead, type ExportSource, type Survey, shapeOf } from '../export/export-source.ts';
-import { numericForm, preferredType } from '../export/file-variables.ts';
+import { preferredType } from '../export/file-column.ts';
+import { numericForm } from '../export/file-variables.ts';
 import { isFloat } from '../stored-type.ts';
 import { printDtype } from './dtype.ts';
 

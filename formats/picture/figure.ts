@@ -134,7 +134,7 @@ function mapFigure(source: ExportSource, shown: readonly number[], cells: Float6
 }
 
 /** The axes that a picture shows: one for a line, two for a map. */
-export function pictureAxes(source: Pick<ExportSource, 'dimensions'>): number[] {
+export function pictureAxes(source: Pick<ExportSource, 'name' | 'dimensions'>): number[] {
   const varying = shapeOf(source).filter((size) => size > 1).length;
   const shown = shownAxes(source, Math.min(2, Math.max(1, varying)), 'a picture');
   if (shown.length > 0) return shown;

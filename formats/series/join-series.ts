@@ -53,6 +53,9 @@ function joinedAxis(paths: readonly string[], headers: readonly Header[]): { axi
     );
   }
   const time = dimensions.findIndex(({ type }) => type === 'timestamp');
+  // A time without labels, as in WRF's output, looks alike in files of equal length.
+  const steps = dimensions.findIndex(({ name, metadata }) => name === 'time' && metadata.source?.counted === true);
+  if (differing.length === 0 && time < 0 && steps >= 0) return { axis: steps, differs: true };
   return { axis: differing[0]?.axis ?? Math.max(0, time), differs: differing.length > 0 };
 }
 

@@ -2,7 +2,7 @@ import { cellTypeOf } from '../../codecs/cell-type.ts';
 import type { Labels } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { calendarOf, trueLabel } from '../cf/true-label.ts';
-import { countingLabels } from '../dataset-array.ts';
+import { countingLabels } from '../dataset-dimension.ts';
 import type { FileDimension } from '../file-array.ts';
 import { quoted } from '../file-error.ts';
 import { commonType, convertCells } from './convert-cells.ts';

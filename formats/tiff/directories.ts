@@ -2,7 +2,7 @@ import type { BinaryFile } from '../bytes/binary-file.ts';
 import { decodeText } from '../bytes/decode-text.ts';
 import { swapBytes } from '../bytes/layout.ts';
 import { damaged, tooLarge } from '../file-error.ts';
-import { numbersOf, STORED, type StoredType } from '../stored-type.ts';
+import { decodeNumbers, STORED, type StoredType } from '../stored-type.ts';
 
 // The geotiff package has a parser for this, but it reads the long lists of a big-endian file as little-endian.
 
@@ -69,7 +69,7 @@ export function* readDirectories(file: BinaryFile): Generator<Directory> {
   const bigEndian = file.read(0, 1).toString() === 'M';
   const read = (type: StoredType, position: number, count: number): number[] => {
     const bytes = file.read(position, count * STORED[type].bytes);
-    return numbersOf(type, bigEndian ? swapBytes(bytes, STORED[type].bytes) : bytes).map(Number);
+    return decodeNumbers(type, bigEndian ? swapBytes(bytes, STORED[type].bytes) : bytes).map(Number);
   };
   const isBig = read('uint16', 2, 1)[0] === BIG_TIFF;
   const [word, countType] = isBig ? (['uint64', 'uint64'] as const) : (['uint32', 'uint16'] as const);

@@ -7,6 +7,10 @@ const ROLES: ReadonlyMap<string, string> = new Map([
   ['unittype', 'units'],
   ['description', 'long_name'],
 ]);
+const IDENTITY: ReadonlyMap<string, number> = new Map([
+  ['scale_factor', 1],
+  ['add_offset', 0],
+]);
 /** GDAL copies these from NetCDF as plain text, and does not act on them. */
 const INERT = /^(scale_factor|add_offset|_FillValue|_Unsigned|missing_value|valid_\w+|STATISTICS_\w+)$/;
 const ENTITIES: Readonly<Record<string, string>> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
@@ -30,6 +34,8 @@ export function parseGdalMetadata(xml: string): Map<number | null, Map<string, s
     const name = unescaped(fields.get('name') ?? '');
     const property = fields.has('role') ? ROLES.get(fields.get('role') ?? '') : INERT.test(name) ? undefined : name;
     if (!property || fields.has('domain')) continue;
+    // Many writers spell out a scale that changes nothing, and integers should then stay integers.
+    if (Number(value) === IDENTITY.get(property)) continue;
     const band = fields.has('sample') ? Number(fields.get('sample')) : null;
     // GDAL escapes a value once itself, and once more as XML.
     found.set(band, (found.get(band) ?? new Map()).set(property, unescaped(unescaped(value))));

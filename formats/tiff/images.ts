@@ -30,6 +30,18 @@ export const PHOTOMETRIC = { grey: 1, rgb: 2, ycbcr: 6 };
 export const COLOR_PROPERTY = 'color_interpretation';
 export const COLORS: readonly string[] = ['red', 'green', 'blue'];
 
+export const COMPRESSION = {
+  none: 1,
+  lzw: 5,
+  jpeg: 7,
+  deflate: 8,
+  packBits: 32773,
+  oldDeflate: 32946,
+  lerc: 34887,
+  zstd: 50000,
+};
+/** As in libtiff, the predictor's tag means nothing beside any other compression. */
+const PREDICTED = new Set([COMPRESSION.lzw, COMPRESSION.deflate, COMPRESSION.oldDeflate, COMPRESSION.zstd]);
 const SUBFILE = { overview: 1, mask: 4 };
 
 function typeOf(format: number, bits: number): StoredType {
@@ -61,19 +73,25 @@ function describe(tags: Directory, role: Image['role']): Image {
   if (one(TAG.fillOrder, 1) !== 1) throw unsupported('its reversed order of bits is not supported');
   const isPlanar = one(TAG.planar, 1) === 2;
   const bits = one(TAG.bits, 1);
-  const [offsets, lengths] = (
-    isStriped ? [TAG.stripOffsets, TAG.stripLengths] : [TAG.tileOffsets, TAG.tileLengths]
-  ).map(tags.numbers);
+  const compression = one(TAG.compression, COMPRESSION.none);
+  const [offsets, listed] = (isStriped ? [TAG.stripOffsets, TAG.stripLengths] : [TAG.tileOffsets, TAG.tileLengths]).map(
+    tags.numbers,
+  );
+  // Early writers left out the length of a lone strip, which the size gives anyway.
+  const isImplied = listed.length === 0 && offsets.length === 1 && compression === COMPRESSION.none;
+  const lengths = isImplied ? [tile[0] * Math.ceil((tile[1] * bands * bits) / 8)] : listed;
   const tiles = Math.ceil(shape[0] / tile[0]) * Math.ceil(shape[1] / tile[1]) * (isPlanar ? bands : 1);
   if (offsets.length < tiles || lengths.length < tiles) {
-    throw damaged(`its header claims ${shape.join(' x ')} pixels, but lists ${offsets.length} of their ${tiles} tiles`);
+    throw damaged(
+      `its header claims ${shape.join(' x ')} pixels, but lists ${Math.min(offsets.length, lengths.length)} of their ${tiles} tiles`,
+    );
   }
   const jpegTables = tags.numbers(TAG.jpegTables);
   return {
     ...{ role, shape, tile, isStriped, bands, isPlanar, bits, bigEndian, offsets, lengths, tags },
     type: typeOf(one(TAG.sampleFormat, 1), bits),
-    compression: one(TAG.compression, 1),
-    predictor: one(TAG.predictor, 1),
+    compression,
+    predictor: PREDICTED.has(compression) ? one(TAG.predictor, 1) : 1,
     photometric: one(TAG.photometric, 1),
     jpegTables: jpegTables.length > 0 ? Uint8Array.from(jpegTables) : undefined,
     lercWrapping: tags.numbers(TAG.lercParameters)[1] ?? 0,

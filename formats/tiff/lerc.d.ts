@@ -3,7 +3,12 @@ declare module 'lerc' {
     decode(
       blob: ArrayBuffer,
       options: { returnPixelInterleavedDims: boolean },
-    ): { pixels: (Uint8Array | Int32Array | Float32Array | Float64Array)[]; mask?: Uint8Array | null };
+    ): {
+      width: number;
+      height: number;
+      pixels: (Uint8Array | Int32Array | Float32Array | Float64Array)[];
+      mask?: Uint8Array | null;
+    };
   };
   export default lerc;
 }

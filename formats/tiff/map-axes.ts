@@ -54,12 +54,14 @@ export function mapAxes({ tags, shape }: Image): {
   const [column, row, , x, y] = tiePoints;
   const isScaled = scale[0] !== 0 && scale[1] !== 0 && scale.length >= 2 && tiePoints.length >= 6;
   if (isScaled || (matrix.length === 16 && matrix[1] === 0 && matrix[4] === 0)) {
-    const steps = isScaled ? [-scale[1], scale[0]] : [matrix[5], matrix[0]];
+    const steps = isScaled ? [-Math.abs(scale[1]), scale[0]] : [matrix[5], matrix[0]];
     const corner = isScaled ? [y - row * steps[0], x - column * steps[1]] : [matrix[7], matrix[3]];
     const coordinates = (['y', 'x'] as const).map((name, axis) =>
       coordinate(name, shape[axis], (position) => corner[axis] + (position + centre) * steps[axis], geoKeys),
     );
-    return { coordinates, georeference: { geoKeys, steps }, notices: [] };
+    const notices =
+      isScaled && scale[1] < 0 ? ['its pixels have a negative height; north is taken to be up, as GDAL takes it'] : [];
+    return { coordinates, georeference: { geoKeys, steps }, notices };
   }
   if (matrix.length !== 16 && tiePoints.length === 0) return { coordinates: [], notices: [] };
   const why = matrix.length === 16 ? 'is rotated' : 'is placed by control points';

@@ -1,13 +1,14 @@
 import type { BinaryFile } from '../bytes/binary-file.ts';
 import { ChunkCache } from '../bytes/chunk-cache.ts';
-import { type BoxReader, type Dataset, type NumberProperty, type NumberVariable, parseNumber } from '../dataset.ts';
+import type { BoxReader, Dataset, NumberProperty, NumberVariable } from '../dataset.ts';
 import { damaged } from '../file-error.ts';
-import { bytesOf, isFloat, STORED } from '../stored-type.ts';
+import { encodeNumbers, holds, isFloat } from '../stored-type.ts';
 import { bandReader } from './band-reader.ts';
 import { TAG } from './directories.ts';
 import { parseGdalMetadata } from './gdal-metadata.ts';
 import { COLOR_PROPERTY, COLORS, type Image, PHOTOMETRIC, readImages } from './images.ts';
 import { mapAxes } from './map-axes.ts';
+import { nodataMarkers } from './nodata.ts';
 
 function sameGrid(one: Image, other: Image): boolean {
   return one.shape[0] === other.shape[0] && one.shape[1] === other.shape[1];
@@ -35,21 +36,16 @@ export function openTiff(file: BinaryFile): Dataset {
 
   const cache = new ChunkCache();
   const described = parseGdalMetadata(tags.text(TAG.gdalMetadata));
-  const nodata = parseNumber(
-    tags
-      .text(TAG.gdalNodata)
-      .trim()
-      .replace(/^-?1\.#(QNAN|IND).*/, 'nan'),
-  );
-  const fits = nodata !== undefined && (isFloat(type) || Number.isInteger(Number(nodata)));
-  const fill = fits ? bytesOf(type, [nodata]) : new Uint8Array(STORED[type].bytes);
+  const markers = nodataMarkers(tags.text(TAG.gdalNodata), type);
+  const [nodata = 0] = markers;
+  const fill = encodeNumbers(type, [isFloat(type) || holds(type, nodata) ? nodata : 0]);
   const mask = images.find((image) => image.role === 'mask' && image.type === 'uint8' && sameGrid(image, first));
 
   const isColor = first.photometric === PHOTOMETRIC.rgb || first.photometric === PHOTOMETRIC.ycbcr;
   const bands = Array.from({ length: first.bands }, (_, band): NumberVariable => {
     const properties = new Map<string, string | NumberProperty>(described.get(band));
     if (isColor && band < COLORS.length) properties.set(COLOR_PROPERTY, COLORS[band]);
-    if (nodata !== undefined) properties.set('_FillValue', { values: [nodata] });
+    if (markers.length > 0) properties.set('_FillValue', { values: markers });
     const readerOf = (image: Image): BoxReader => bandReader(file, cache, image, band, fill);
     const layout = isStack
       ? {

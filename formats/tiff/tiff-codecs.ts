@@ -1,7 +1,8 @@
 import { allocate, heapBytes, kernelModule, mark, release } from '../../codecs/kernel-memory.ts';
 import { inflate, unzstd } from '../compression/decompress.ts';
 import { damaged, unsupported } from '../file-error.ts';
-import { type Image, PHOTOMETRIC } from './images.ts';
+import { COMPRESSION, type Image, PHOTOMETRIC } from './images.ts';
+import { unlerc } from './lerc-tile.ts';
 
 type Codec = (bytes: Uint8Array, size: number, image: Image) => Uint8Array | Promise<Uint8Array>;
 
@@ -25,7 +26,7 @@ const unlzw: Codec = (bytes, size) => {
   }
 };
 
-const viaLibrary: Codec = async (bytes, _, { compression, tile, jpegTables }) => {
+const unjpeg: Codec = async (bytes, _, { compression, tile, jpegTables, photometric }) => {
   const [tileHeight, tileWidth] = tile;
   const parameters = {
     tileWidth,
@@ -37,13 +38,9 @@ const viaLibrary: Codec = async (bytes, _, { compression, tile, jpegTables }) =>
   };
   const { getDecoder } = await import('geotiff');
   const decoder = await getDecoder(compression, parameters);
-  return new Uint8Array(await decoder.decodeBlock(new Uint8Array(bytes).buffer));
-};
-
-const unjpeg: Codec = async (bytes, size, image) => {
-  const pixels = await viaLibrary(bytes, size, image);
+  const pixels = new Uint8Array(await decoder.decodeBlock(new Uint8Array(bytes).buffer));
   const rgb = new Uint8ClampedArray(pixels.buffer);
-  for (let at = 0; image.photometric === PHOTOMETRIC.ycbcr && at < rgb.length; at += 3) {
+  for (let at = 0; photometric === PHOTOMETRIC.ycbcr && at < rgb.length; at += 3) {
     const [luma, blue, red] = [rgb[at], rgb[at + 1] - 128, rgb[at + 2] - 128];
     rgb[at] = luma + 1.402 * red;
     rgb[at + 1] = luma - 0.344136 * blue - 0.714136 * red;
@@ -52,29 +49,33 @@ const unjpeg: Codec = async (bytes, size, image) => {
   return pixels;
 };
 
-/** LERC keeps NaN cells in a mask, which the library's wrapper drops. */
-const unlerc: Codec = async (stored, size, { lercWrapping }) => {
-  const bytes = lercWrapping === 0 ? stored : await (lercWrapping === 1 ? inflate : unzstd)(stored, size * 2 + 4096);
-  const { default: lerc } = await import('lerc');
-  const { pixels, mask } = lerc.decode(new Uint8Array(bytes).buffer, { returnPixelInterleavedDims: true });
-  const [cells] = pixels;
-  if (mask && (cells instanceof Float32Array || cells instanceof Float64Array)) {
-    const depth = cells.length / mask.length;
-    for (const [pixel, isValid] of mask.entries())
-      if (!isValid) cells.fill(Number.NaN, pixel * depth, (pixel + 1) * depth);
+/** The geotiff package takes the code that does nothing for a run. */
+const unpackBits: Codec = (bytes, size) => {
+  const result = Buffer.alloc(Math.min(size, bytes.length * 64));
+  let written = 0;
+  for (let read = 0; read < bytes.length && written < result.length; ) {
+    const code = bytes[read++];
+    if (code === 128) continue;
+    const given = code < 128 ? code + 1 : 1;
+    if (read + given > bytes.length) throw damaged('a PackBits tile is truncated');
+    const count = Math.min(code < 128 ? given : 257 - code, result.length - written);
+    if (code < 128) result.set(bytes.subarray(read, read + count), written);
+    else result.fill(bytes[read], written, written + count);
+    read += given;
+    written += count;
   }
-  return new Uint8Array(cells.buffer, cells.byteOffset, cells.byteLength);
+  return result.subarray(0, written);
 };
 
 const CODECS: ReadonlyMap<number, Codec> = new Map<number, Codec>([
-  [1, (bytes) => bytes],
-  [5, unlzw],
-  [7, unjpeg],
-  [8, inflate],
-  [32773, viaLibrary],
-  [32946, inflate],
-  [34887, unlerc],
-  [50000, unzstd],
+  [COMPRESSION.none, (bytes) => bytes],
+  [COMPRESSION.lzw, unlzw],
+  [COMPRESSION.jpeg, unjpeg],
+  [COMPRESSION.deflate, inflate],
+  [COMPRESSION.packBits, unpackBits],
+  [COMPRESSION.oldDeflate, inflate],
+  [COMPRESSION.lerc, unlerc],
+  [COMPRESSION.zstd, unzstd],
 ]);
 
 const NAMES: Readonly<Record<number, string>> = {
@@ -88,7 +89,7 @@ const NAMES: Readonly<Record<number, string>> = {
   50002: 'JPEG XL',
 };
 
-export const CONVERT_HINT = 'Convert it first, for example with: gdal_translate -co COMPRESS=DEFLATE IN.tif OUT.tif';
+const CONVERT_HINT = 'Convert it first, for example with: gdal_translate -co COMPRESS=DEFLATE IN.tif OUT.tif';
 
 export function tiffCodec({ compression, photometric, bits }: Image): Codec {
   const codec = CODECS.get(compression);

@@ -11,17 +11,17 @@ import { chooseStorage, type Storage } from '../export/choose-storage.ts';
 import { cutChunk } from '../export/cut-chunk.ts';
 import { encodeCells } from '../export/encode-cells.ts';
 import { cellsPerRead, type ExportSource, type Survey, shapeOf } from '../export/export-source.ts';
-import { importedMarker, numericForm, preferredType } from '../export/file-variables.ts';
+import { importedMarker, preferredType } from '../export/file-column.ts';
+import { numericForm } from '../export/file-variables.ts';
 import { orient, shownAxes } from '../export/map-view.ts';
 import { isFloat, STORED } from '../stored-type.ts';
 import { TAG } from './directories.ts';
 import { printGdalMetadata } from './gdal-metadata.ts';
 import { gridPlacement } from './grid-placement.ts';
-import { COLOR_PROPERTY, COLORS, PHOTOMETRIC } from './images.ts';
+import { COLOR_PROPERTY, COLORS, COMPRESSION, PHOTOMETRIC } from './images.ts';
 import { type Field, HEADER_BYTES, printDirectory, printHeader } from './print-directory.ts';
 
 const TILE = [256, 256];
-const DEFLATE = 8;
 /** Leaves room for the directory below the 4 GiB that a plain TIFF can address. */
 const MOST_PLAIN_BYTES = 2 ** 32 - 2 ** 26;
 const compress = promisify(deflate);
@@ -60,7 +60,7 @@ function imageFields(
     { tag: TAG.width, type: 'uint32', values: [size[1]] },
     { tag: TAG.height, type: 'uint32', values: [size[0]] },
     short(TAG.bits, STORED[type].bytes * 8, bands.length),
-    short(TAG.compression, DEFLATE),
+    short(TAG.compression, COMPRESSION.deflate),
     short(TAG.photometric, isColor ? PHOTOMETRIC.rgb : PHOTOMETRIC.grey),
     short(TAG.bands, bands.length),
     short(TAG.planar, 2),
@@ -77,8 +77,12 @@ function imageFields(
   ];
 }
 
-/** A band for each attribute, in deflated tiles. It becomes a BigTIFF when it outgrows a plain one. */
-export async function writeGeotiff(source: ExportSource, path: string): Promise<void> {
+/** A band for each attribute, in deflated tiles. It becomes a BigTIFF past `mostPlainBytes`. */
+export async function writeGeotiff(
+  source: ExportSource,
+  path: string,
+  mostPlainBytes = MOST_PLAIN_BYTES,
+): Promise<void> {
   const shown = shownAxes(source, 2, 'a GeoTIFF');
   const shape = shapeOf(source);
   if (shown.length < 2 || shape.includes(0)) {
@@ -137,7 +141,7 @@ export async function writeGeotiff(source: ExportSource, path: string): Promise<
         await file.writeFile(Buffer.concat(packed));
       }
     }
-    const isBig = end > MOST_PLAIN_BYTES;
+    const isBig = end > mostPlainBytes;
     const all: Field[] = [
       ...imageFields(
         source,

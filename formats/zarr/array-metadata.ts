@@ -1,7 +1,14 @@
 import { parseNumber } from '../dataset.ts';
 import { damaged, quoted, unsupported } from '../file-error.ts';
 import { type Dtype, parseDtype, printDtype } from '../numpy/dtype.ts';
-import { bytesOf, isFloat, numbersOf, type StoredNumber, type StoredType, storedType } from '../stored-type.ts';
+import {
+  decodeNumbers,
+  encodeNumbers,
+  isFloat,
+  type StoredNumber,
+  type StoredType,
+  storedType,
+} from '../stored-type.ts';
 import { type JsonObject, listOf, objectOf, sizesOf } from './json.ts';
 
 export interface CodecSpec {
@@ -37,12 +44,13 @@ function separatorOf(given: unknown, fallback: string): string {
   return separator;
 }
 
-export function version2(array: JsonObject, attributes: JsonObject): ArrayMetadata {
+/** `isNested` tells that the chunks lie in folders, which the metadata of older stores does not say. */
+export function version2(array: JsonObject, attributes: JsonObject, isNested: () => boolean): ArrayMetadata {
   const shape = sizesOf(array.shape, 'shape');
   const dtype = parseDtype(array.dtype);
   const named = [...listOf(array.filters), ...(array.compressor ? [array.compressor] : [])].map(objectOf);
   const isStrings = named[0]?.id === 'vlen-utf8';
-  const separator = separatorOf(array.dimension_separator, '.');
+  const separator = separatorOf(array.dimension_separator ?? (shape.length > 1 && isNested() ? '/' : null), '.');
   const layout: CodecSpec[] = [
     ...(array.order === 'F' ? [{ name: 'transpose', configuration: { order: 'F' } }] : []),
     { name: 'bytes', configuration: { endian: dtype?.bigEndian ? 'big' : 'little' } },
@@ -101,11 +109,11 @@ export function version3(array: JsonObject): ArrayMetadata {
 export function fillOf(fill: unknown, type: StoredType): StoredNumber {
   if (fill === 'NaT') return -(2n ** 63n);
   if (typeof fill === 'string' && /^0x([\da-f]{2})+$/i.test(fill)) {
-    return numbersOf(type, Buffer.from(fill.slice(2), 'hex').reverse())[0] ?? 0;
+    return decodeNumbers(type, Buffer.from(fill.slice(2), 'hex').reverse())[0] ?? 0;
   }
   const value = typeof fill === 'string' ? parseNumber(fill) : typeof fill === 'bigint' ? fill : Number(fill ?? 0);
   if (value === undefined || !(isFloat(type) || Number.isInteger(Number(value)))) {
     throw damaged('its metadata has no valid fill value');
   }
-  return numbersOf(type, bytesOf(type, [value]))[0];
+  return decodeNumbers(type, encodeNumbers(type, [value]))[0];
 }

@@ -2,7 +2,7 @@ import { cellsOf } from '../../codecs/column.ts';
 import { requireChunkBytes } from '../bytes/chunked-reader.ts';
 import { untranspose } from '../bytes/copy-cells.ts';
 import { swapBytes, wholeBox } from '../bytes/layout.ts';
-import { crc32c, fletcher32, verified } from '../compression/checksums.ts';
+import { adler32, type Checksum, crc32, crc32c, fletcher32, verified } from '../compression/checksums.ts';
 import { type Decompress, inflate, unblosc, unlz4, unzstd } from '../compression/decompress.ts';
 import { unshuffle } from '../compression/unshuffle.ts';
 import { damaged, quoted, unsupported } from '../file-error.ts';
@@ -28,6 +28,10 @@ function compressor(decompress: Decompress): Codec {
   return (_, { shape, itemBytes }) => ({
     undo: (bytes) => decompress(bytes, cellsOf(shape) * (itemBytes + 32) + 4096),
   });
+}
+
+function summed(checksum: Checksum, usual: 'start' | 'end'): Codec {
+  return ({ location = usual }) => ({ undo: (bytes) => verified(bytes, checksum, location === 'start') });
 }
 
 const transpose: Codec = ({ order: given }, { shape, itemBytes }) => {
@@ -63,9 +67,14 @@ const CODECS: Readonly<Record<string, Codec>> = {
   zlib: compressor(inflate),
   zstd: compressor(unzstd),
   lz4: compressor(unlz4),
-  shuffle: ({ elementsize }) => ({ undo: (bytes) => unshuffle(bytes, Math.floor(Number(elementsize ?? 4))) }),
-  crc32c: () => ({ undo: (bytes) => verified(bytes, crc32c) }),
-  fletcher32: () => ({ undo: (bytes) => verified(bytes, fletcher32) }),
+  // NetCDF's Zarr writer gives the text "0" for the size of a cell.
+  shuffle: ({ elementsize }, { itemBytes }) => ({
+    undo: (bytes) => unshuffle(bytes, elementsize === '0' ? itemBytes : Math.floor(Number(elementsize ?? 4))),
+  }),
+  adler32: summed(adler32, 'start'),
+  crc32: summed(crc32, 'start'),
+  crc32c: summed(crc32c, 'end'),
+  fletcher32: summed(fletcher32, 'end'),
   packbits: () => ({ undo: unpackBits }),
   // Rounding left nothing to undo.
   bitround: () => ({ undo: (bytes) => bytes }),

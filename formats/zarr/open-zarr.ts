@@ -1,6 +1,8 @@
 import { ChunkCache } from '../bytes/chunk-cache.ts';
+import { propertiesToJson } from '../cf/source-metadata.ts';
 import { type Dataset, groupOf, type Variable } from '../dataset.ts';
 import { damaged, FileFault, quoted } from '../file-error.ts';
+import type { Georeference } from '../georeference.ts';
 import type { ReadOptions } from '../read-options.ts';
 import { version2, version3 } from './array-metadata.ts';
 import { type JsonObject, objectOf, propertiesOf } from './json.ts';
@@ -70,6 +72,13 @@ function dimensionPath(name: unknown, path: string, arrays: ReadonlySet<string>)
   }
 }
 
+/** GDAL keeps the coordinate system in an attribute of each array. It counts where they all agree. */
+function gdalGeoreference(nodes: readonly Node[]): Georeference | undefined {
+  const [wkt, ...others] = new Set(nodes.flatMap(({ attributes }) => objectOf(attributes._CRS).wkt ?? []));
+  if (typeof wkt !== 'string' || others.length > 0) return undefined;
+  return { mapping: propertiesToJson(new Map([['crs_wkt', wkt]])) };
+}
+
 export async function openZarr(folder: string, options: ReadOptions): Promise<Dataset> {
   const store = new Store(folder);
   const cache = new ChunkCache();
@@ -79,7 +88,8 @@ export async function openZarr(folder: string, options: ReadOptions): Promise<Da
     if (array === null) return [];
     const path = prefix.slice(0, -1) || 'value';
     try {
-      const metadata = version === 2 ? version2(array, attributes) : version3(array);
+      const isNested = (): boolean => store.folders(prefix).some((name) => /^\d+$/.test(name));
+      const metadata = version === 2 ? version2(array, attributes, isNested) : version3(array);
       const dimensions = metadata.shape.map((_, axis) => dimensionPath(metadata.dimensionNames[axis], path, arrays));
       return [zarrVariable({ store, cache, prefix, metadata }, { path, dimensions }, options)];
     } catch (error) {
@@ -87,5 +97,10 @@ export async function openZarr(folder: string, options: ReadOptions): Promise<Da
       return [{ kind: 'unreadable', path, dimensions: [], shape: [], properties: new Map(), reason: error.message }];
     }
   });
-  return { variables, properties: propertiesOf(nodes[0].array ? {} : nodes[0].attributes), close: () => cache.clear() };
+  return {
+    variables,
+    properties: propertiesOf(nodes[0].array ? {} : nodes[0].attributes),
+    georeference: gdalGeoreference(nodes),
+    close: () => cache.clear(),
+  };
 }

@@ -8,9 +8,9 @@ import { boxesOfChunks } from '../export/boxes-of-chunks.ts';
 import { cfFile } from '../export/cf-file.ts';
 import { cutChunk } from '../export/cut-chunk.ts';
 import { type ExportSource, shapeOf } from '../export/export-source.ts';
-import type { FileAxis } from '../export/file-variables.ts';
+import type { FileAxis } from '../export/file-axis.ts';
 import { printDtype } from '../numpy/dtype.ts';
-import { bytesOf, type StoredNumber } from '../stored-type.ts';
+import { encodeNumbers, type StoredNumber } from '../stored-type.ts';
 import { type JsonObject, printJson } from './json.ts';
 
 const LEVEL = 1;
@@ -38,7 +38,7 @@ function labelsOf(axis: FileAxis): { dtype: string; bytes: Uint8Array } {
   const points = axis.strings.map((text) => Array.from(text, (character) => character.codePointAt(0) ?? 0));
   const width = points.reduce((most, { length }) => Math.max(most, length), 1);
   const padded = points.flatMap((text) => Array.from({ length: width }, (_, at) => text[at] ?? 0));
-  return { dtype: `<U${width}`, bytes: bytesOf('uint32', padded) };
+  return { dtype: `<U${width}`, bytes: encodeNumbers('uint32', padded) };
 }
 
 /** Version 2 with consolidated metadata, laid out as xarray does, since every reader of Zarr opens that. */

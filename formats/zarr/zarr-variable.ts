@@ -1,9 +1,9 @@
 import { wholeBox } from '../bytes/layout.ts';
 import { DEFAULT_FLOAT_FILL } from '../cf/missing-values.ts';
-import { type NumberVariable, numberProperty, type Properties, type Variable } from '../dataset.ts';
+import { isCoordinate, type NumberVariable, numberProperty, type Properties, type Variable } from '../dataset.ts';
 import { damaged, quoted } from '../file-error.ts';
 import type { ReadOptions } from '../read-options.ts';
-import { bytesOf, isFloat, type StoredNumber, type StoredType } from '../stored-type.ts';
+import { encodeNumbers, isFloat, type StoredNumber, type StoredType } from '../stored-type.ts';
 import { type ArrayMetadata, fillOf } from './array-metadata.ts';
 import { arrayReader, readStrings, type ZarrArray } from './array-reader.ts';
 import { propertiesOf } from './json.ts';
@@ -21,11 +21,13 @@ function withPlainFill(properties: Properties, type: StoredType): Properties {
 /** `fill_value` is only what unwritten chunks hold, except that xarray keeps `_FillValue` there in version 2. */
 function markersOf(
   { version, fill: given, attributes }: ArrayMetadata,
-  { path, type, properties }: Pick<NumberVariable, 'path' | 'type' | 'properties'>,
+  { path, dimensions, type, properties }: Pick<NumberVariable, 'path' | 'dimensions' | 'type' | 'properties'>,
   fill: StoredNumber,
   options: ReadOptions,
 ): Pick<NumberVariable, 'markers' | 'notice'> {
-  const isXarrays = version === 2 && '_ARRAY_DIMENSIONS' in attributes;
+  // 0 is Zarr's own default, and in a coordinate it is a label.
+  const isLabel = Number(fill) === 0 && isCoordinate({ path, dimensions });
+  const isXarrays = version === 2 && '_ARRAY_DIMENSIONS' in attributes && !isLabel;
   const isMarker = (options.fill_is_null ?? isXarrays) && given != null && !Number.isNaN(fill) && type !== 'bool';
   if (isMarker) {
     const notice = `the fill_value of ${quoted(path)} is read as NULL, as xarray means it; fill_is_null => false keeps it`;
@@ -60,7 +62,7 @@ export function zarrVariable(
     kind: 'number',
     type,
     properties,
-    ...markersOf(metadata, { path: place.path, type, properties }, fill, options),
-    ...arrayReader(array, bytesOf(type, [fill])),
+    ...markersOf(metadata, { ...place, type, properties }, fill, options),
+    ...arrayReader(array, encodeNumbers(type, [fill])),
   };
 }

@@ -11,9 +11,11 @@ import { zipFolder } from '../../formats/export/zip-folder.ts';
 import { fileError } from '../../formats/file-error.ts';
 import { pictureAxes } from '../../formats/picture/figure.ts';
 import { usefulCells } from '../../formats/picture/picture-options.ts';
+import { sqlName } from '../../formats/sql-name.ts';
 import { parseStatements, type Statement } from '../../sql/parse.ts';
-import { transform } from '../../sql/tree.ts';
+import { as, transform } from '../../sql/tree.ts';
 import type { Client } from '../action.ts';
+import { isStar } from '../bind/scope.ts';
 import type { Context } from '../context.ts';
 import { copiedQuery } from '../plan-copy.ts';
 import { planArray } from '../plan-query.ts';
@@ -22,6 +24,16 @@ import type { ExportOptions } from './export-options.ts';
 import { plannedSource } from './planned-source.ts';
 import { rowsSource } from './rows-source.ts';
 
+/** The table that a query reads whole, if its name can be written without quotes. */
+function tableName(query: Node): string | undefined {
+  const { targetList = [], fromClause = [], whereClause } = as(query, 'SelectStmt') ?? {};
+  const { schemaname, relname } = as(fromClause[0], 'RangeVar') ?? {};
+  const isWhole =
+    fromClause.length === 1 && !whereClause && isStar(as(as(targetList[0], 'ResTarget')?.val, 'ColumnRef'));
+  const parts = [schemaname ?? [], relname ?? ''].flat();
+  return isWhole && parts.every((part) => part === sqlName(part)) ? parts.join('.') : undefined;
+}
+
 /** An array with more cells than a picture can show goes through `overview`. */
 async function reduced(
   context: Context,
@@ -29,7 +41,7 @@ async function reduced(
   query: Node,
   options: ExportOptions,
 ): Promise<PlannedArray> {
-  const size = usefulCells(pictureAxes(planned).length, options);
+  const size = usefulCells(pictureAxes({ ...planned, name: tableName(query) }).length, options);
   if (planned.plan.shape.every((length) => length <= 2 * size) || cellsOf(planned.plan.shape) <= 1 << 20)
     return planned;
   const [{ tree }] = parseStatements(`SELECT * FROM overview((SELECT), size => ${2 * size})`);
@@ -53,7 +65,8 @@ async function sourceOf(
   if (!planned?.attributes.length || (options.dimensions && options.dimensions.join() !== own)) {
     return rowsSource(context, query, options.dimensions);
   }
-  return plannedSource(context, options.writer.isPicture ? await reduced(context, planned, query, options) : planned);
+  const shown = options.writer.isPicture ? await reduced(context, planned, query, options) : planned;
+  return { ...(await plannedSource(context, shown)), name: tableName(query) };
 }
 
 /** Writes an array to a file or to the client, and gives its number of cells. */

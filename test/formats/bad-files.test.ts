@@ -7,7 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { crc32c } from '../../formats/compression/checksums.ts';
 import { openCsv } from '../../formats/csv/open-csv.ts';
-import { bytesOf } from '../../formats/stored-type.ts';
+import { encodeNumbers } from '../../formats/stored-type.ts';
 import { TAG } from '../../formats/tiff/directories.ts';
 import type { Field } from '../../formats/tiff/print-directory.ts';
 import { printJson } from '../../formats/zarr/json.ts';
@@ -28,7 +28,7 @@ function saved(content: Uint8Array | Tree, name = `file${files++}`) {
 
 const SIX = [1, 2, 3, 4, 5, 6];
 const short = (tag: number, value: number): Field => ({ tag, type: 'uint16', values: [value] });
-const summed = (bytes: Uint8Array) => Buffer.concat([bytes, bytesOf('uint32', [crc32c(bytes)])]);
+const summed = (bytes: Uint8Array) => Buffer.concat([bytes, encodeNumbers('uint32', [crc32c(bytes)])]);
 
 function netcdf(version: 1 | 5, rows = 2) {
   const time = { units: 'days since 2000-01-01', calendar: '360_day' };
@@ -49,7 +49,7 @@ function netcdf(version: 1 | 5, rows = 2) {
 
 /** Three chunks in a shard of four, after its index. */
 function sharded() {
-  const chunks = [0, 2, 4].map((at) => gzipSync(bytesOf('int16', SIX.slice(at, at + 2))));
+  const chunks = [0, 2, 4].map((at) => gzipSync(encodeNumbers('int16', SIX.slice(at, at + 2))));
   const index = chunks.flatMap(({ length }, at) => [68 + Buffer.concat(chunks.slice(0, at)).length, length]);
   const configuration = {
     chunk_shape: [2],
@@ -64,7 +64,7 @@ function sharded() {
         '',
       ),
     ),
-    'c/0': Buffer.concat([summed(bytesOf('int64', [...index, -1, -1])), ...chunks]),
+    'c/0': Buffer.concat([summed(encodeNumbers('int64', [...index, -1, -1])), ...chunks]),
   };
 }
 
@@ -77,10 +77,10 @@ const LZW = Buffer.from(
 const SOUND: Record<string, Buffer> = {
   classic: netcdf(1),
   'CDF-5': netcdf(5),
-  NumPy: npyFile('<i2', [2, 3], bytesOf('int16', SIX)),
+  NumPy: npyFile('<i2', [2, 3], encodeNumbers('int16', SIX)),
   FITS: fitsUnit({ SIMPLE: 'T', BITPIX: 16, NAXIS: 2, NAXIS1: 3, NAXIS2: 2 }, 'int16', SIX).subarray(0, 2892),
   'LZW TIFF': tiffFile('uint8', [2, 3], LZW, [short(TAG.compression, 5)]),
-  'deflated TIFF': tiffFile('int16', [2, 3], deflateSync(bytesOf('int16', [1, 1, 1, 4, 1, 1])), [
+  'deflated TIFF': tiffFile('int16', [2, 3], deflateSync(encodeNumbers('int16', [1, 1, 1, 4, 1, 1])), [
     short(TAG.compression, 8),
     short(TAG.predictor, 2),
     { tag: TAG.pixelScale, type: 'float64', values: [1, 1, 0] },
@@ -159,7 +159,7 @@ test('they are all refused in a process with little memory', async () => {
 test('a box beyond 4 GiB is read without the rest of the file', async () => {
   const path = saved(npyFile('<f8', [100_000, 10_000], Buffer.alloc(0)));
   truncateSync(path, 128 + 8e9 - 8);
-  writeFileSync(path, bytesOf('float64', [2.5]), { flag: 'a' });
+  writeFileSync(path, encodeNumbers('float64', [2.5]), { flag: 'a' });
   const corner = { start: [99_998, 9999], size: [2, 1] };
   expect(await withFile(path, {}, (array) => cellsOf(array, corner))).toEqual([0, 2.5]);
 });

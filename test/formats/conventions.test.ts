@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { bytesOf, type StoredNumber, type StoredType } from '../../formats/stored-type.ts';
+import { encodeNumbers, type StoredNumber, type StoredType } from '../../formats/stored-type.ts';
 import { TAG } from '../../formats/tiff/directories.ts';
 import type { Field } from '../../formats/tiff/print-directory.ts';
 import { useServer } from '../support/server.ts';
@@ -141,10 +141,10 @@ describe('missing values and packing', () => {
     expect(await cells(saved(xarrays))).toEqual([null, ...all.slice(1)]);
     expect(lastNotice()).toMatch(/fill_is_null => false/);
     expect(await cells(saved(xarrays, 'fill_is_null => false'))).toEqual(all);
-    const attributes = { _FillValue: Buffer.from(bytesOf('float64', [3])).toString('base64') };
+    const attributes = { _FillValue: Buffer.from(encodeNumbers('float64', [3])).toString('base64') };
     const third = {
       'zarr.json': zarr3Array('float32', [5], [5], { attributes, dimension_names: ['i'] }),
-      'c/0': bytesOf('float32', values),
+      'c/0': encodeNumbers('float32', values),
     };
     expect(await cells(saved(third))).toEqual(['0', '1', '2', null, '4']);
   });
@@ -154,7 +154,7 @@ describe('missing values and packing', () => {
     ['nan', Number.NaN],
     ['-3.40282347e+38', -3.4028234663852886e38],
   ])("a TIFF's nodata of %s is compared as a real", async (text, value) => {
-    const file = tiffFile('float32', [2, 1], bytesOf('float32', [value, 1]), [
+    const file = tiffFile('float32', [2, 1], encodeNumbers('float32', [value, 1]), [
       { tag: TAG.gdalNodata, type: 'text', text },
     ]);
     expect(await cells(saved(file))).toEqual([null, '1']);
@@ -299,6 +299,17 @@ describe('coordinates', () => {
     expect(message).toMatch(/day_a\.nc" and ".*day_d\.nc" overlap: both have x = 2000-01-07/);
   });
 
+  test('a time without labels is joined in the order of the names, also where the files are equally long', async () => {
+    for (const [name, values] of Object.entries({ a: [1, 2], b: [3, 4] })) {
+      saved(
+        classicFile({ Time: 2, x: 1 }, { value: { type: 'int32', on: ['Time', 'x'], values } }),
+        '',
+        `wrf_${name}.nc`,
+      );
+    }
+    expect(await cells("read_array('wrf_?.nc')")).toEqual(['1', '2', '3', '4']);
+  });
+
   test('files of one grid are stacked by a scalar coordinate, or by name', async () => {
     for (const [name, day] of Object.entries({ a: 9, b: 2 })) {
       const time = { type: 'int32' as const, on: [], values: [day], properties: { units: 'days since 2000-01-01' } };
@@ -324,7 +335,7 @@ describe('coordinates', () => {
       { tag: TAG.tiePoints, type: 'float64', values: [0, 0, 0, 100, 50, 0] },
       { tag: TAG.geoKeys, type: 'uint16', values: [1, 1, 0, 1, 1025, 0, 1, raster] },
     ];
-    const file = saved(tiffFile('uint8', [2, 2], bytesOf('uint8', [1, 2, 3, 4]), fields));
+    const file = saved(tiffFile('uint8', [2, 2], encodeNumbers('uint8', [1, 2, 3, 4]), fields));
     await server.query(`COPY (SELECT * FROM ${file}) TO 'centres.tif' (FORMAT geotiff)`);
     for (const from of [file, "read_array('centres.tif')"]) {
       expect(await server.rows(`SELECT y, x FROM ${from} WHERE band_1 = 1`)).toEqual([centre]);

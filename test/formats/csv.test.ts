@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import type { CsvOptions } from '../../formats/csv/csv-options.ts';
 import { openCsv } from '../../formats/csv/open-csv.ts';
@@ -79,6 +80,7 @@ test.each<[content: string | Buffer, cause: RegExp, flag: string, Partial<CsvOpt
 test.each([
   ['', /it is empty/],
   ['day,v\n', /no rows/],
+  ['PK\x03\x04', /a ZIP archive/],
   ['date,v\n1,2\n', /no column "day"/],
   ['day,v\n1,2\n2,3,5\n', /line 3 has 3 fields, and the header has 2/],
   ['day,v\n1,2\n2', /line 3 has 1 field/],
@@ -86,4 +88,13 @@ test.each([
   ['day,v\n1,2\n,3\n', /line 3, the dimension day has no value/],
 ])('%j is refused', async (content, cause) => {
   await expect(read(content)).rejects.toThrow(cause);
+});
+
+test('a compressed file is not taken for text in another encoding', async () => {
+  await expect(read(gzipSync(CLEAN))).rejects.toThrow(/compressed as a whole/);
+});
+
+test('the hint on dimensions shows the first header, whatever commas the rows hold', async () => {
+  const error = await read('day\tnote\n1\ta, b\n2\tc, d\n', { dimensions: [] }).catch((failure) => failure);
+  expect(error.fields.hint).toContain('Line 1 has the columns "day", "note"');
 });

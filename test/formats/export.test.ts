@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { inflateSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { streamStatement } from '../../cli/stream-statement.ts';
-import { georeferenceIn } from '../../formats/georeference.ts';
+import { GEO_KEY, geoKey, georeferenceIn } from '../../formats/georeference.ts';
 import { viridis } from '../../formats/picture/viridis.ts';
 import { TAG } from '../../formats/tiff/directories.ts';
 import { orthant } from '../support/command-line.ts';
@@ -11,7 +11,7 @@ import { projectPath } from '../support/project.ts';
 import { useServer } from '../support/server.ts';
 import { describeWithTools, PYTHON, run } from '../support/tools.ts';
 import { classicFile } from './fixtures/classic-file.ts';
-import { tiffFile } from './fixtures/other-files.ts';
+import { tiffFile, writeTree, zarr2 } from './fixtures/other-files.ts';
 import { withFile } from './fixtures/read-file.ts';
 
 const server = useServer();
@@ -127,6 +127,31 @@ describe('GeoTIFF', () => {
     expect(await sorted("read_array('back.tif')")).toEqual(await sorted("read_array('utm.tif')"));
     expect((await placed('cut.tif')).tiePoints).toEqual([1, 1, 0, 500, 900, 0]);
   });
+
+  test("takes the coordinate system from GDAL's Zarr, and claims none for a rotated pole", async () => {
+    const _CRS = { wkt: 'PROJCRS["UTM 18N",BASEGEOGCRS["WGS 84",ID["EPSG",4326]],ID["EPSG",32618]]' };
+    const store = zarr2('uint8', [], { shape: [2, 2], chunks: [2, 2] }, { _CRS });
+    writeTree(path('gdal.zarr'), store);
+    const pole = {
+      type: 'int32' as const,
+      on: [],
+      values: [0],
+      properties: { grid_mapping_name: 'rotated_latitude_longitude' },
+    };
+    const v = {
+      type: 'int32' as const,
+      on: ['lat', 'lon'],
+      values: [1, 2, 3, 4],
+      properties: { grid_mapping: 'pole' },
+    };
+    writeFileSync(path('rotated.nc'), classicFile({ lat: 2, lon: 2 }, { pole, v }));
+    const keys = async (name: string) => {
+      await server.query(`COPY (SELECT * FROM read_array('${name}')) TO 'keys.tif' (FORMAT geotiff)`);
+      return withFile(path('keys.tif'), {}, async ({ dimensions }) => georeferenceIn(dimensions).geoKeys);
+    };
+    expect(geoKey(await keys('gdal.zarr'), GEO_KEY.projected)).toBe(32618);
+    expect(geoKey(await keys('rotated.nc'), GEO_KEY.geographic)).toBeUndefined();
+  });
 });
 
 describeWithTools(
@@ -135,7 +160,8 @@ describeWithTools(
   () => {
     test('find the values and the coordinates', async () => {
       await server.query(`COPY ocean TO 'out.nc' (FORMAT netcdf); COPY ocean TO 'out.zarr' (FORMAT zarr);
-      COPY (${MAP}) TO 'out.tif' (FORMAT geotiff); COPY ocean (time, lat, lon, ice) TO 'out.npy' (FORMAT npy)`);
+      COPY (${MAP}) TO 'out.tif' (FORMAT geotiff); COPY ocean (time, lat, lon, ice) TO 'out.npy' (FORMAT npy);
+      COPY (SELECT lat, lon, sst > 2 AS warm FROM (${MAP}) m) TO 'flags.nc' (FORMAT netcdf)`);
       writeFileSync(path('out.zip'), await streamed('COPY ocean TO STDOUT (FORMAT zarr)'));
       const { stdout, stderr, code } = await run(PYTHON, [
         projectPath('test/formats/python/read_exports.py'),
@@ -156,6 +182,7 @@ describeWithTools(
       expect(JSON.parse(stdout)).toMatchObject({
         ...{ netcdf: dataset, zarr: dataset, zipped: dataset, gdalNetcdf: raster },
         geotiff: { ...raster, epsg: '4326' },
+        flags: [0, 1, null, 1, 1, 1],
         npy: { values: ICE, shape: [2, 2, 3], dtype: 'float64' },
       });
       const dump = (await run('ncdump', ['-t', path('out.nc')])).stdout.replace(/\s+/g, ' ');
@@ -171,6 +198,7 @@ describe("PostgreSQL's own formats", () => {
     'ocean TO % (FORMAT binary)',
     "ocean (lat, sst) TO % DELIMITER '|' NULL 'none'",
     "(SELECT 'to', max(sst)::text FROM ocean) /* to */ TO % CSV",
+    "ocean TO % DELIMITER '\x01'",
     '(VALUES (1), (2)) TO %',
   ])('COPY %s writes to a file what it would send', async (copy) => {
     const { rowCount } = await server.query(`COPY ${copy.replace('%', "'it''s.txt'")}`);
@@ -195,7 +223,7 @@ describe('a failed export', () => {
   );
 
   test.each([
-    ["ocean TO 'a' (FORMAT geotiff)", /at most two dimensions/, /subset\(the_array, index\(time\) = 0\)/],
+    ["ocean TO 'a' (FORMAT geotiff)", /at most two dimensions/, /subset\(ocean, index\(time\) = 0\)/],
     ["ocean TO 'a' (FORMAT png)", /at most two dimensions/, /subset/],
     ["ocean TO 'a' (FORMAT npy)", /one column/, /SELECT time, lat, lon, sst/],
     ["(VALUES (1, 1, 1), (1, 2, 1), (1, 4, 1)) TO 'a' (FORMAT geotiff)", /evenly spaced/, /NetCDF/],

@@ -15,13 +15,19 @@ interface Case {
   tolerance: number;
 }
 
-const TOOLS = ['python:netCDF4', 'python:h5py', 'python:zarr', 'python:xarray', 'python:osgeo'];
+const TOOLS = ['python:netCDF4', 'python:h5py', 'python:zarr', 'python:xarray', 'python:osgeo', 'python:scipy'];
+const FORMATS = ['netcdf', 'hdf5', 'zarr', 'tiff', 'numpy'];
 
 describeWithTools(TOOLS, 'files that other libraries wrote', () => {
   const folder = useFolder();
   let cases: Case[];
   beforeAll(async () => {
-    const { stdout, stderr, code } = await run(PYTHON, [projectPath('test/formats/python/make_files.py'), folder]);
+    const { stdout, stderr, code } = await run(PYTHON, [
+      '-B',
+      projectPath('test/formats/python/make_files.py'),
+      folder,
+      ...FORMATS,
+    ]);
     expect(code, stderr).toBe(0);
     cases = JSON.parse(stdout);
   });

@@ -6,7 +6,7 @@ import { describeUnlessMissing } from './requirement.ts';
 export const PYTHON = existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3';
 
 /** A tool is a command (`psql`), a Python module (`python:xarray`) or a file (`/usr/share/java/postgresql.jar`). */
-export function hasTool(tool: string) {
+function hasTool(tool: string) {
   if (tool.startsWith('/')) return existsSync(tool);
   if (!tool.startsWith('python:')) return spawnSync('sh', ['-c', 'command -v "$1"', 'sh', tool]).status === 0;
   const find = 'import importlib.util, sys; sys.exit(importlib.util.find_spec(sys.argv[1]) is None)';

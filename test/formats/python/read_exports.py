@@ -32,6 +32,7 @@ json.dump(dict(
     netcdf=dataset(xr.open_dataset('out.nc')),
     zarr=dataset(xr.open_zarr('out.zarr', consolidated=True)),
     zipped=dataset(xr.open_zarr('out.zip')),
+    flags=listed(xr.open_dataset('flags.nc').warm.values),
     geotiff=raster('out.tif'),
     gdalNetcdf=raster('NETCDF:out.nc:SST'),
     npy=dict(values=listed(np.load('out.npy')), shape=np.load('out.npy').shape, dtype=str(np.load('out.npy').dtype)),

@@ -43,20 +43,23 @@ function messagesOf(space: AddressSpace, address: number): Map<number, Buffer> {
   return messages;
 }
 
-/** False for a number that fills only some of its bytes, or whose type is described elsewhere. */
-function isPlainNumber(datatype: Buffer | undefined): boolean {
-  if (datatype === undefined || (datatype[0] & 15) > 1) return false;
-  return datatype.readUInt16LE(8) === 0 && datatype.readUInt16LE(10) === datatype.readUInt32LE(4) * 8;
-}
-
-export function storageLayout(space: AddressSpace, address: number): StorageLayout {
-  const messages = messagesOf(space, address);
+function layoutOf(messages: ReadonlyMap<number, Buffer>): StorageLayout {
   if (messages.has(MESSAGES.externalFiles)) return { kind: 'external' };
   const layout = messages.get(MESSAGES.layout);
-  if (layout === undefined || !isPlainNumber(messages.get(MESSAGES.datatype))) return { kind: 'other' };
+  if (layout === undefined) return { kind: 'other' };
   const [version, layoutClass] = layout;
   const contiguous = version >= 3 && layoutClass === 1 ? addressAt(layout, 2) : null;
   if (contiguous !== null) return { kind: 'contiguous', address: contiguous };
   const tree = version === 3 && layoutClass === 2 ? addressAt(layout, 3) : null;
   return tree === null ? { kind: 'other' } : { kind: 'tree', address: tree };
+}
+
+/** What the library does not tell about a dataset. A type that is described elsewhere has no `datatype`. */
+export function objectHeader(
+  space: AddressSpace | null,
+  address: number,
+): { layout: StorageLayout; datatype?: Buffer } {
+  if (space === null) return { layout: { kind: 'other' } };
+  const messages = messagesOf(space, address);
+  return { layout: layoutOf(messages), datatype: messages.get(MESSAGES.datatype) };
 }
