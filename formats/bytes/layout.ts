@@ -9,10 +9,6 @@ export function offsetOf(position: readonly number[], strides: readonly number[]
   return position.reduce((total, step, axis) => total + step * strides[axis], 0);
 }
 
-export function wholeBox(shape: readonly number[]): Box {
-  return { start: shape.map(() => 0), size: shape };
-}
-
 /** The largest shape of at most `cells` cells that is one run in row-major order. */
 export function slabShape(shape: readonly number[], cells: number): number[] {
   return shape.map((size, axis) => Math.max(1, Math.min(size, Math.floor(cells / cellsOf(shape.slice(axis + 1))))));

@@ -1,7 +1,6 @@
 import type { Cells } from '../../codecs/cell-type.ts';
-import type { Labels } from '../../codecs/column.ts';
+import { type Labels, wholeBox } from '../../codecs/column.ts';
 import type { Metadata } from '../../storage/schema.ts';
-import { wholeBox } from '../bytes/layout.ts';
 import { baseName, type NumberVariable, type TextVariable, type Variable } from '../dataset.ts';
 import { quoted } from '../file-error.ts';
 import type { ReadOptions } from '../read-options.ts';

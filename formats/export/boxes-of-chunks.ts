@@ -1,5 +1,5 @@
-import { type Box, cellsOf } from '../../codecs/column.ts';
-import { slabShape, tilesOf, wholeBox } from '../bytes/layout.ts';
+import { type Box, cellsOf, wholeBox } from '../../codecs/column.ts';
+import { slabShape, tilesOf } from '../bytes/layout.ts';
 import { cellsPerRead, type ExportSource, shapeOf } from './export-source.ts';
 
 /** Boxes of whole chunks that cover the array, as large as is sensible to read at once. */

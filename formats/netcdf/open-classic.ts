@@ -1,8 +1,8 @@
-import { cellsOf } from '../../codecs/column.ts';
+import { cellsOf, wholeBox } from '../../codecs/column.ts';
 import type { BinaryFile } from '../bytes/binary-file.ts';
 import { contiguousGrain, contiguousReader } from '../bytes/contiguous-reader.ts';
 import { decodeTexts } from '../bytes/decode-text.ts';
-import { stridesOf, wholeBox } from '../bytes/layout.ts';
+import { stridesOf } from '../bytes/layout.ts';
 import { defaultFill } from '../cf/missing-values.ts';
 import type { Dataset, Variable } from '../dataset.ts';
 import { damaged, quoted } from '../file-error.ts';

@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
+import { wholeBox } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
-import { slabShape, tilesOf, wholeBox } from '../bytes/layout.ts';
+import { slabShape, tilesOf } from '../bytes/layout.ts';
 import { GREGORIAN } from '../cf/calendar.ts';
 import { chooseStorage, type Storage } from '../export/choose-storage.ts';
 import { encodeCells } from '../export/encode-cells.ts';

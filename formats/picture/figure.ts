@@ -1,8 +1,8 @@
 import type { Cells } from '../../codecs/cell-type.ts';
-import type { Column } from '../../codecs/column.ts';
+import { type Column, wholeBox } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { ColumnSchema } from '../../storage/schema.ts';
-import { stridesOf, wholeBox } from '../bytes/layout.ts';
+import { stridesOf } from '../bytes/layout.ts';
 import { DAY } from '../cf/calendar-time.ts';
 
 import { isTime } from '../export/encode-times.ts';

@@ -1,10 +1,10 @@
 import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { deflate } from 'node:zlib';
-import type { Box } from '../../codecs/column.ts';
+import { type Box, wholeBox } from '../../codecs/column.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { copyCells } from '../bytes/copy-cells.ts';
-import { offsetOf, stridesOf, tilesOf, wholeBox } from '../bytes/layout.ts';
+import { offsetOf, stridesOf, tilesOf } from '../bytes/layout.ts';
 import { propertiesFromJson } from '../cf/source-metadata.ts';
 import type { Properties } from '../dataset.ts';
 import { chooseStorage, type Storage } from '../export/choose-storage.ts';

@@ -1,7 +1,7 @@
-import { cellsOf } from '../../codecs/column.ts';
+import { cellsOf, wholeBox } from '../../codecs/column.ts';
 import { requireChunkBytes } from '../bytes/chunked-reader.ts';
 import { untranspose } from '../bytes/copy-cells.ts';
-import { swapBytes, wholeBox } from '../bytes/layout.ts';
+import { swapBytes } from '../bytes/layout.ts';
 import { adler32, type Checksum, crc32, crc32c, fletcher32, verified } from '../compression/checksums.ts';
 import { type Decompress, inflate, unblosc, unlz4, unzstd } from '../compression/decompress.ts';
 import { unshuffle } from '../compression/unshuffle.ts';

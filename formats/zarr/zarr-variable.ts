@@ -1,4 +1,4 @@
-import { wholeBox } from '../bytes/layout.ts';
+import { wholeBox } from '../../codecs/column.ts';
 import { DEFAULT_FLOAT_FILL } from '../cf/missing-values.ts';
 import { isCoordinate, type NumberVariable, numberProperty, type Properties, type Variable } from '../dataset.ts';
 import { damaged, quoted } from '../file-error.ts';
