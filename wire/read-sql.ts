@@ -6,6 +6,8 @@ import type { Session } from './session.ts';
 
 const LONGEST_STATEMENT = 16 * 2 ** 20;
 const SLOW_TO_PARSE = 4096;
+/** A shorter text on which our parser gives up is nested too deeply, and not merely large. */
+const MAY_EXHAUST_PARSER = 2 ** 20;
 const BACKSLASH = 0x5c;
 
 /** The statements of a client's text. Null where the text is best left to the host, which may read it otherwise. */
@@ -26,8 +28,9 @@ export async function readSql(session: Session, sql: Buffer): Promise<Statement[
   try {
     if (!controller) return parseStatements(text);
     return await parseInTurns(text, encoding === UTF8 ? sql : Buffer.from(text), controller.signal);
-  } catch {
+  } catch (error) {
     controller?.signal.throwIfAborted();
+    if ((error as DatabaseError).code === '54001' && text.length < MAY_EXHAUST_PARSER) throw error;
     return null;
   } finally {
     session.running = null;

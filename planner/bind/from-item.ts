@@ -7,6 +7,7 @@ import { bindCall } from '../functions/bind-call.ts';
 import { newVariable, variableName, variablesIn } from '../grid.ts';
 import { filter } from '../grid-operators.ts';
 import type { Planning } from '../planning.ts';
+import { isTooLargeToRepeat } from '../prepare/nesting.ts';
 import { arrayCallOf } from '../prepare/normalise-calls.ts';
 import { readsArrays } from '../prepare/prepare.ts';
 import { Unsupported } from '../unsupported.ts';
@@ -38,6 +39,9 @@ function withFreshVariables(query: Query): Query {
 export function asSource(planning: Planning, query: Query): Query {
   if (isLimited(query)) throw new Unsupported('it reads a subquery that has a LIMIT');
   if (!isFlat(planning, query)) throw new Unsupported('it reads a subquery that PostgreSQL has to finish');
+  if (query.columns.some(({ term }) => isTooLargeToRepeat(term))) {
+    throw new Unsupported("a subquery's expression is too long; store its result first");
+  }
   // Outside, such a constant is a column like any other: an error in its use needs a row, and is not folded ahead.
   const unfolded = (term: Node): Node => (variablesIn(query.grid, term).size > 0 ? term : expression`(SELECT ${term})`);
   return withFreshVariables(query.isFenced ? mapOutputs(query, unfolded) : query);

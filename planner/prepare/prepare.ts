@@ -8,6 +8,7 @@ import { type Planning, relationKey, type Written } from '../planning.ts';
 import { rewriteShards } from '../shards/rewrite-shards.ts';
 import { likelyReadsArrays, noteName } from './likely-arrays.ts';
 import { Mentions } from './mentions.ts';
+import { refuseDeepNesting } from './nesting.ts';
 import { arrayCallOf, normaliseCalls, restoreCalls } from './normalise-calls.ts';
 import { isShadowed, mayRead } from './privileges.ts';
 import { resolveNames } from './resolve-names.ts';
@@ -91,6 +92,7 @@ async function prepareAs(
   if (description) planning.description = description;
   if (guessed.length === 0 && [...found.values()].every((relation) => !relation || relation.kind === 'other'))
     return null;
+  refuseDeepNesting(original);
   await functions.load(context.backend, [original, guess]);
   // Only now is it known whether a user's own function has the name of an array function.
   const normalised = guessed.length > 0 ? normaliseCalls(original, functions) : guess;
