@@ -1,7 +1,7 @@
 import type { Node, WindowDef } from 'libpg-query';
 import { Deparser } from 'pgsql-deparser';
 import { quoteIdentifier } from './quote.ts';
-import { as, kindOf } from './tree.ts';
+import { as, kindOf, namesOf } from './tree.ts';
 
 type Arguments<Method extends keyof Deparser> = Deparser[Method] extends (...args: infer All) => string ? All : never;
 
@@ -49,12 +49,24 @@ export class Printer extends Deparser {
   }
 
   override FuncCall(...[node, context]: Arguments<'FuncCall'>): string {
-    return super.FuncCall(node.over ? { ...node, over: quotedWindow(node.over) } : node, context);
+    // EXTRACT's own syntax would fold the case of a field that was given as a string.
+    const field = namesOf(node.funcname).at(-1) === 'extract' && as(node.args?.[0], 'A_Const')?.sval?.sval;
+    const funcformat = field && /[^a-z]/.test(field) ? 'COERCE_EXPLICIT_CALL' : node.funcformat;
+    return super.FuncCall({ ...node, funcformat, over: node.over && quotedWindow(node.over) }, context);
   }
 
   override JoinExpr(...[node, context]: Arguments<'JoinExpr'>): string {
-    const name = node.join_using_alias?.aliasname;
-    return super.JoinExpr(name ? { ...node, join_using_alias: { aliasname: quoteIdentifier(name) } } : node, context);
+    const [alias, using] = [node.alias, node.join_using_alias].map(
+      (own) => own && { ...own, aliasname: quoteIdentifier(own.aliasname ?? '') },
+    );
+    return super.JoinExpr({ ...node, alias, join_using_alias: using }, context);
+  }
+
+  override InsertStmt(...[node, context]: Arguments<'InsertStmt'>): string {
+    const name = node.onConflictClause?.infer?.conname;
+    if (!name) return super.InsertStmt(node, context);
+    const onConflictClause = { ...node.onConflictClause, infer: { conname: quoteIdentifier(name) } };
+    return super.InsertStmt({ ...node, onConflictClause }, context);
   }
 
   override PrepareStmt(...[node, context]: Arguments<'PrepareStmt'>): string {

@@ -13,6 +13,7 @@ test.each([
   `SELECT 'a\\b', 'it''s', "a""b" AS "?column?" INTO TEMP "T" FROM "order"`,
   'WITH "Monthly Means" ("X") AS MATERIALIZED (SELECT 1) SELECT * FROM "Monthly Means" JOIN b USING ("X") AS "J"',
   'SELECT sum(a) OVER "W", sum(a) OVER ("W" ROWS 1 PRECEDING) FROM t WINDOW "V" AS (), "W" AS ("V" ORDER BY b)',
+  `INSERT INTO t SELECT 1 FROM (a JOIN b ON true) "J" ON CONFLICT ON CONSTRAINT "P k" DO NOTHING`,
   'PREPARE "P q" (int) AS SELECT $1',
 ])('prints %s so that it parses to the same tree', (sql) => {
   expect(fingerprint(treeOf(print(treeOf(sql))))).toBe(fingerprint(treeOf(sql)));
@@ -33,4 +34,8 @@ test.each([
   ['CREATE VIEW v (a) AS WITH w AS (SELECT 1) TABLE w', 'CREATE VIEW v (a) AS Q '],
 ])('puts another query into %s', (sql, expected) => {
   expect(spliceQuery(sql)('Q')).toBe(expected);
+});
+
+test("keeps the case of EXTRACT's field", () => {
+  expect(print(treeOf("SELECT extract('MONTH' FROM t)"))).toContain("extract('MONTH', t)");
 });
