@@ -38,6 +38,10 @@ export function attributesOf({ columns, dimensions }: ArrayValue): NamedTerm[] {
   return columns.filter((column) => !dimensions.some(({ name }) => name === column.name));
 }
 
+export function repeatedName(columns: readonly NamedTerm[]): string | undefined {
+  return columns.find(({ name }, at) => columns.findIndex((other) => other.name === name) !== at)?.name;
+}
+
 export function dimensionLabels({ grid, dimensions }: ArrayValue, axis: number): Vector {
   return labelsOf(variableOf(grid, dimensions[axis].term) as LabelVariable);
 }
@@ -119,7 +123,7 @@ function isStorable(type: string): boolean {
 /** A flat query as an array. An axis that no column labels is dropped if it has one position. */
 export async function arrayOf(planning: Planning, query: Query): Promise<ArrayValue> {
   const names = query.columns.map(({ name }) => name);
-  const repeated = names.find((name, index) => names.indexOf(name) !== index);
+  const repeated = repeatedName(query.columns);
   if (repeated) throw new Unsupported(`two columns are named "${repeated}"`);
   let array: ArrayValue = { grid: query.grid, where: query.where, columns: query.columns, dimensions: [] };
   const kept: number[] = [];

@@ -14,7 +14,7 @@ import { typeName } from '../prepare/inline-parameters.ts';
 import { readsArrays } from '../prepare/prepare.ts';
 import { attempt, Unsupported } from '../unsupported.ts';
 import { arrayFunctionNamed, isArrayArgument } from './array-functions.ts';
-import { type ArrayValue, arrayOf } from './array-value.ts';
+import { type ArrayValue, arrayOf, repeatedName } from './array-value.ts';
 import { type ArrayFunction, Call } from './call.ts';
 
 export interface BoundCall {
@@ -93,8 +93,7 @@ async function bindAnew(planning: Planning, range: RangeFunction, node: FuncCall
   if (array instanceof HostFailure) throw call.error(array.hostMessage, undefined, array.code);
   if (array instanceof Unsupported)
     throw call.error([array.message, ...planning.reasons].join('; '), undefined, '0A000');
-  const names = array.columns.map((column) => column.name);
-  const repeated = names.find((column, index) => names.indexOf(column) !== index);
+  const repeated = repeatedName(array.columns);
   if (repeated) throw call.error(`two columns are named "${repeated}"; name one with =>`, undefined, '42701');
   const types = await Promise.all(array.columns.map(({ term }) => typeOfTerm(planning, array, term)));
   return { array, types, checks: call.checks, qualifier: site.qualifier };

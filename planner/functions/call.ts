@@ -1,12 +1,13 @@
 import type { Node } from 'libpg-query';
 import { DatabaseError } from '../../codecs/database-error.ts';
-import { cast, columnRef } from '../../sql/template.ts';
+import { cast } from '../../sql/template.ts';
 import { as, findAll, namesOf } from '../../sql/tree.ts';
 import { resolve, type Scope, scopeOf, UnknownColumn } from '../bind/scope.ts';
 import { constantOf } from '../expressions/constant.ts';
 import { variablesIn } from '../grid.ts';
 import type { Scalar } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
+import { assignment } from './argument-forms.ts';
 import type { ArrayValue } from './array-value.ts';
 
 export interface ArrayFunction {
@@ -17,7 +18,7 @@ export interface ArrayFunction {
   bind(call: Call): Promise<ArrayValue>;
 }
 
-export function locationOf(node: Node | undefined): number | undefined {
+function locationOf(node: Node | undefined): number | undefined {
   const inner = as(node, 'A_Expr')?.lexpr ?? node;
   return inner && (Object.values(inner)[0] as { location?: number }).location;
 }
@@ -114,6 +115,12 @@ export class Call {
       : this.error('expected a dimension', node, '22023', detail);
   }
 
+  /** Whether an argument is `dimension = n`. `name => …` names a column, unless `name` is a dimension or `…` a number. */
+  isSize(argument: Node): boolean {
+    const [name, value] = assignment(argument) ?? [];
+    return value !== undefined && (!('NamedArgExpr' in argument) || this.findAxis(name) >= 0 || 'A_Const' in value);
+  }
+
   /** Reads every argument in `args` as `dimension = n`. */
   async sizes(args: readonly Node[], least?: number): Promise<Map<number, number>> {
     const sizes = new Map<number, number>();
@@ -127,33 +134,4 @@ export class Call {
     if (sizes.size === 0) throw this.error('name at least one dimension, with a number');
     return sizes;
   }
-}
-
-/** The two sides of `name = value` or `name => value`. */
-export function assignment(node: Node): [name: Node, value: Node] | undefined {
-  if ('NamedArgExpr' in node) {
-    const { name = '', arg, location } = node.NamedArgExpr;
-    return [{ ColumnRef: { ...as(columnRef(name), 'ColumnRef'), location } }, arg as Node];
-  }
-  const { kind, name, lexpr, rexpr } = as(node, 'A_Expr') ?? {};
-  return kind === 'AEXPR_OP' && namesOf(name).join() === '=' && lexpr && rexpr ? [lexpr, rexpr] : undefined;
-}
-
-/** The value of the option `name`, if that is what the argument gives. */
-export function option(node: Node, name: string): Node | undefined {
-  const [left, value] = assignment(node) ?? [];
-  return namesOf(as(left, 'ColumnRef')?.fields).join() === name ? value : undefined;
-}
-
-/** The three parts of `a BETWEEN b AND c`. */
-export function between(node: Node): [Node, Node, Node] | undefined {
-  const { kind, lexpr, rexpr } = as(node, 'A_Expr') ?? {};
-  const [low, high] = as(rexpr, 'List')?.items ?? [];
-  return kind === 'AEXPR_BETWEEN' && lexpr ? [lexpr, low, high] : undefined;
-}
-
-/** The arguments of a call of `name`, if the node is one. */
-export function argumentsOf(node: Node | undefined, name: string): Node[] | undefined {
-  const call = as(node, 'FuncCall');
-  return namesOf(call?.funcname).join() === name ? (call?.args ?? []) : undefined;
 }

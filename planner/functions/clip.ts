@@ -1,8 +1,9 @@
 import { choose, lookup } from '../expressions/compiled.ts';
 import { columnExpression, project, take } from '../grid-operators.ts';
 import { isFloat, isInteger, sequence } from '../labels/vector.ts';
+import { option } from './argument-forms.ts';
 import { dimensionLabels, materialise } from './array-value.ts';
-import { type ArrayFunction, type Call, option } from './call.ts';
+import type { ArrayFunction, Call } from './call.ts';
 import { type Polygon, parsePolygons, spansAt } from './polygon.ts';
 
 const USUAL_NAMES = { x: ['lon', 'longitude', 'x'], y: ['lat', 'latitude', 'y'] };

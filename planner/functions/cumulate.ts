@@ -1,6 +1,6 @@
 import type { ArrayFunction } from './call.ts';
 import { type Listed, listedColumn } from './listed-columns.ts';
-import { overWindow } from './window-agg.ts';
+import { overWindow } from './over-window.ts';
 
 export const cumulate: ArrayFunction = {
   example: 'cumulate(rain, total => sum(mm), time)',

@@ -3,9 +3,10 @@ import { take } from '../grid-operators.ts';
 import { hostVectors, inputSql } from '../labels/host-vectors.ts';
 import { scalarText } from '../labels/scalar-text.ts';
 import { compareNumbers, isFloat, isInteger, type Scalar, type Vector } from '../labels/vector.ts';
+import { between, option } from './argument-forms.ts';
 import { dimensionLabels, materialise, relabel } from './array-value.ts';
-import { type ArrayFunction, between, type Call, option } from './call.ts';
-import { MOST_NEW_LABELS } from './rescale.ts';
+import type { ArrayFunction, Call } from './call.ts';
+import { MOST_NEW_LABELS, numberLabel } from './new-labels.ts';
 
 type Label = number | bigint;
 
@@ -59,8 +60,7 @@ async function numberSeries(
   for (let steps = Math.ceil(stepsTo(low) - slack / 1e4); steps <= stepsTo(high) + slack / 1e4; steps++) {
     const decimals = Math.max(0, 11 - Math.floor(Math.log10(step)));
     const label = Number((anchor + steps * step).toFixed(Math.min(100, decimals))) + 0;
-    if (!present.has(steps))
-      series.push(type === 'int8' ? BigInt(label) : type === 'float4' ? Math.fround(label) : label);
+    if (!present.has(steps)) series.push(numberLabel(type, label));
   }
   return series;
 }

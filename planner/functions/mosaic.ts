@@ -5,7 +5,7 @@ import { compareNumbers, type Scalar, type Vector } from '../labels/vector.ts';
 import { type ArrayValue, attributesOf, dimensionLabels, keepAxes, materialise, relabel } from './array-value.ts';
 import type { ArrayFunction, Call } from './call.ts';
 
-function namesOf(columns: readonly { name: string }[]): string[] {
+function columnNames(columns: readonly { name: string }[]): string[] {
   return columns.map(({ name }) => name);
 }
 
@@ -29,11 +29,11 @@ function unite(call: Call, name: string, sides: readonly Vector[]): { own: Scala
 }
 
 async function overlay(call: Call, top: ArrayValue, next: ArrayValue): Promise<ArrayValue> {
-  const names = namesOf(top.dimensions);
-  const order = names.map((name) => namesOf(next.dimensions).indexOf(name));
+  const names = columnNames(top.dimensions);
+  const order = names.map((name) => columnNames(next.dimensions).indexOf(name));
   if (order.includes(-1) || next.dimensions.length !== names.length) {
     throw call.error(
-      `the arrays must have the same dimensions, not (${names.join(', ')}) and (${namesOf(next.dimensions).join(', ')})`,
+      `the arrays must have the same dimensions, not (${names.join(', ')}) and (${columnNames(next.dimensions).join(', ')})`,
     );
   }
   let sides = [top, keepAxes(next, order)];
@@ -51,7 +51,7 @@ async function overlay(call: Call, top: ArrayValue, next: ArrayValue): Promise<A
   }
   const [above, below] = sides.map(attributesOf);
   // Attributes pair up by name, or in order where no name is shared.
-  const byOrder = above.length === below.length && !below.some(({ name }) => namesOf(above).includes(name));
+  const byOrder = above.length === below.length && !below.some(({ name }) => columnNames(above).includes(name));
   const partners = above.map(({ name }, index) =>
     byOrder ? below[index] : below.find((column) => column.name === name),
   );

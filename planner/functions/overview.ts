@@ -1,9 +1,10 @@
 import { variableOf } from '../grid.ts';
 import { isFloat, isInteger } from '../labels/vector.ts';
+import { option } from './argument-forms.ts';
 import { attributesOf, compileAttribute } from './array-value.ts';
-import { type ArrayFunction, option } from './call.ts';
+import type { ArrayFunction } from './call.ts';
 import { type ListedAggregate, listedAggregate } from './listed-columns.ts';
-import { overBlocks } from './regrid.ts';
+import { overBlocks } from './over-blocks.ts';
 
 export const overview: ArrayFunction = {
   example: 'overview(ocean, size => 256)',

@@ -2,8 +2,7 @@ import { take } from '../grid-operators.ts';
 import { isInteger, type Scalar, sequence, type Vector } from '../labels/vector.ts';
 import { dimensionLabels, relabel } from './array-value.ts';
 import type { ArrayFunction } from './call.ts';
-
-export const MOST_NEW_LABELS = 10_000_000;
+import { MOST_NEW_LABELS, numberLabel } from './new-labels.ts';
 
 /** Labels for more positions than there were: between the old ones, or counted on from the first for integers. */
 function finerLabels({ type, values }: Vector, length: number): Scalar[] {
@@ -11,7 +10,7 @@ function finerLabels({ type, values }: Vector, length: number): Scalar[] {
   return Array.from({ length }, (_, position) => {
     if (isInteger(type)) {
       const label = Number(values[0]) + (Number(values[last]) < Number(values[0]) ? -position : position);
-      return type === 'int8' ? BigInt(label) : label;
+      return numberLabel(type, label);
     }
     const centre = ((position + 0.5) * values.length) / length - 0.5;
     const before = Math.max(0, Math.min(last - 1, Math.floor(centre)));

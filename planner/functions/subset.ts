@@ -6,8 +6,10 @@ import { axesOf, axisNumbers, newVariable, withVariables } from '../grid.ts';
 import { take } from '../grid-operators.ts';
 import { isFloat, isInteger, type Scalar, sequence } from '../labels/vector.ts';
 import { cutAxis } from '../rules/push-conditions.ts';
+import { argumentsOf, assignment } from './argument-forms.ts';
 import { type ArrayValue, dimensionLabels, keepAxes, relabel } from './array-value.ts';
-import { type ArrayFunction, argumentsOf, assignment, type Call } from './call.ts';
+import type { ArrayFunction, Call } from './call.ts';
+import { numberLabel } from './new-labels.ts';
 
 const MOST_TURNS = 10;
 
@@ -66,9 +68,7 @@ async function wrap(call: Call, array: ArrayValue, node: Node, [dimension, ...bo
     }
   }
   const pairs = [...positionOf].sort(([a], [b]) => a - b);
-  const labels = pairs.map(([label]) =>
-    type === 'int8' ? BigInt(label) : type === 'float4' ? Math.fround(label) : label,
-  );
+  const labels = pairs.map(([label]) => numberLabel(type, label));
   const grid = take(
     array.grid,
     axis,

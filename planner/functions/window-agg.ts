@@ -1,54 +1,8 @@
 import type { Node } from 'libpg-query';
-import type { Plan, Window, WindowCall } from '../../engine/plan.ts';
-import { as } from '../../sql/tree.ts';
-import { type NamedTerm, newVariable, type Variable, withVariables } from '../grid.ts';
-import { withColumn } from '../grid-operators.ts';
-import { resultType } from '../rules/aggregate-plan.ts';
-import type { ArrayValue } from './array-value.ts';
-import { type ArrayFunction, argumentsOf, assignment, between, type Call, option } from './call.ts';
-import { isAggregate, type Listed, listedColumn } from './listed-columns.ts';
-
-/** The dimensions, then the listed columns, with each aggregate taken over `extents`. */
-export function overWindow(
-  call: Call,
-  listed: readonly Listed[],
-  extents: Window['extents'],
-  minCount: number,
-): ArrayValue {
-  if (!listed.some(isAggregate)) throw call.error('give at least one aggregate');
-  let { grid } = call.array;
-  const calls = listed.filter(isAggregate).map(({ aggregate, operand }): WindowCall => {
-    if (!operand) return { name: aggregate, column: null };
-    const [extended, column] = withColumn(grid, operand);
-    grid = extended;
-    return { name: aggregate, column };
-  });
-  const input = grid.plan;
-  const added = calls.map(({ name, column }) => resultType(name, input.columns[column ?? -1]));
-  const plan: Plan = {
-    kind: 'window',
-    input,
-    extents,
-    calls,
-    minCount,
-    shape: input.shape,
-    columns: [...input.columns, ...added],
-  };
-  const variables = new Map<string, Variable>();
-  const columns = listed.map((column): NamedTerm => {
-    if (!isAggregate(column)) return column;
-    const { name, term } = newVariable();
-    variables.set(name, { ...column.result, kind: 'cell', column: input.columns.length + variables.size });
-    return { name: column.name, term };
-  });
-  const { dimensions } = call.array;
-  return {
-    grid: withVariables({ ...grid, plan }, variables),
-    where: [],
-    dimensions,
-    columns: [...dimensions, ...columns],
-  };
-}
+import { argumentsOf, assignment, between, option } from './argument-forms.ts';
+import type { ArrayFunction, Call } from './call.ts';
+import { type Listed, listedColumn } from './listed-columns.ts';
+import { overWindow } from './over-window.ts';
 
 /** The dimension of `dim BETWEEN lo AND hi` or `dim = n`, and the offsets that it spans. */
 async function extentOf(call: Call, argument: Node): Promise<[axis: number, from: number, to: number] | undefined> {
@@ -59,8 +13,7 @@ async function extentOf(call: Call, argument: Node): Promise<[axis: number, from
     return [axis, from, to];
   }
   const [name, value] = assignment(argument) ?? [];
-  // `name => …` names a column, unless the name is a dimension's or the value a plain number.
-  if (!value || ('NamedArgExpr' in argument && call.findAxis(name) < 0 && !as(value, 'A_Const'))) return undefined;
+  if (!value || !call.isSize(argument)) return undefined;
   const [axis, cells] = [call.axis(name), await call.integer(value, 1)];
   return [axis, 0 - Math.floor(cells / 2), Math.floor((cells - 1) / 2)];
 }
