@@ -1,5 +1,5 @@
 import type pg from 'pg';
-import { tableExists } from './import/store-source.ts';
+import { tableExists } from './import/table-exists.ts';
 import { say } from './output/say.ts';
 
 const LABEL = 'Synthetic demo data: made by a formula, not measured';

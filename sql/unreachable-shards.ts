@@ -1,6 +1,5 @@
-import { once } from 'node:events';
-import { connect } from 'node:net';
 import { type Kysely, sql } from 'kysely';
+import { isListening } from './host/is-listening.ts';
 import { SERVER_PREFIX } from './sharded-table.ts';
 
 const PATIENCE_MS = 2000;
@@ -14,18 +13,7 @@ export async function unreachableShards(admin: Kysely<unknown>): Promise<string[
     WHERE starts_with(srvname, ${SERVER_PREFIX}) AND host.option_name = 'host' AND port.option_name = 'port'
     ORDER BY 1, 2
   `.execute(admin);
-  const answers = await Promise.all(rows.map(({ host, port }) => accepts(host, Number(port))));
+  const patience = AbortSignal.timeout(PATIENCE_MS);
+  const answers = await Promise.all(rows.map(({ host, port }) => isListening({ host, port: Number(port) }, patience)));
   return rows.filter((_, at) => !answers[at]).map(({ host, port }) => `${host}:${port}`);
-}
-
-async function accepts(host: string, port: number): Promise<boolean> {
-  const socket = connect(port, host).on('error', () => {});
-  try {
-    await once(socket, 'connect', { signal: AbortSignal.timeout(PATIENCE_MS) });
-    return true;
-  } catch {
-    return false;
-  } finally {
-    socket.destroy();
-  }
 }

@@ -1,7 +1,7 @@
 import { FDW_OPTIONS, optionsClause } from '../../sql/foreign-server.ts';
 import { quoteIdentifier } from '../../sql/quote.ts';
 import type { Command } from '../command.ts';
-import { runningEndpoint } from './url.ts';
+import { runningEndpoint } from '../server/running-endpoint.ts';
 
 export const command: Command = {
   summary: 'Print the SQL, password included, that attaches the running server to another PostgreSQL',

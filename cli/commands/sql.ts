@@ -1,10 +1,9 @@
 import { addAbortSignal } from 'node:stream';
 import { text as readAll } from 'node:stream/consumers';
 import type pg from 'pg';
-import { DatabaseError } from '../../codecs/database-error.ts';
 import { parseStatements, type Statement } from '../../sql/parse.ts';
 import { type Command, UsageError } from '../command.ts';
-import { errorFrom, reportOf } from '../error-report.ts';
+import { pointInto } from '../output/point-into.ts';
 import { PRINTERS, type ResultFormat, type ResultPrinter } from '../output/result-printer.ts';
 import { say } from '../output/say.ts';
 import { shellWord } from '../output/shell-word.ts';
@@ -69,18 +68,4 @@ async function runAndPrint(
   if (state.printer) output.write(state.printer.end());
   else if (format === 'table' && !state.copied) output.write(`${tag}\n`);
   await output.flush();
-}
-
-/** Shows the place of an error in the statement that starts at byte `start` of the script. */
-function pointInto(script: string, start: number, error: unknown): unknown {
-  const position = Number(
-    error instanceof DatabaseError ? error.fields.position : (error as pg.DatabaseError).position,
-  );
-  if (!position) return error;
-  const bytes = Buffer.from(script);
-  const before = bytes.toString('utf8', 0, start) + [...bytes.toString('utf8', start)].slice(0, position - 1).join('');
-  const lines = before.split('\n');
-  const lead = `line ${lines.length}: ${lines[lines.length - 1].slice(-70).replaceAll('\t', ' ')}`;
-  const rest = script.slice(before.length, before.length + 40).split(/\r?\n/)[0];
-  return errorFrom({ ...reportOf(error), where: `${lead}${rest}\n${'^'.padStart([...lead].length + 1)}` });
 }

@@ -1,7 +1,6 @@
-import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Command } from '../command.ts';
-import { reachServer } from '../server/control-client.ts';
-import { type Endpoint, urlOf } from '../server/endpoint.ts';
+import { urlOf } from '../server/endpoint.ts';
+import { runningEndpoint } from '../server/running-endpoint.ts';
 
 export const command: Command = {
   summary: "Print the running server's URL, password included",
@@ -12,14 +11,3 @@ export const command: Command = {
     console.log(urlOf(await runningEndpoint(data, signal)));
   },
 };
-
-export async function runningEndpoint(data: string, signal: AbortSignal): Promise<Endpoint> {
-  const control = await reachServer(data, signal);
-  if (!control) {
-    throw new DatabaseError('08001', `no server is running on "${data}"`, {
-      hint: 'Start one with "orthant serve", or name its folder with --data.',
-    });
-  }
-  control.close();
-  return control.endpoint;
-}

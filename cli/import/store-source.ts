@@ -3,13 +3,10 @@ import { DatabaseError } from '../../codecs/database-error.ts';
 import { quoteLiteral } from '../../sql/quote.ts';
 import { appendSource } from './append-source.ts';
 import type { Source } from './source.ts';
+import { tableExists } from './table-exists.ts';
 
 /** What to do where the table is there already. */
 export type Mode = 'create' | 'append' | 'replace';
-
-export async function tableExists(client: pg.Client, table: string): Promise<boolean> {
-  return (await client.query('SELECT WHERE to_regclass($1) IS NOT NULL', [table])).rowCount === 1;
-}
 
 /** Runs in the caller's transaction. Gives the number of cells written. */
 export async function storeSource(

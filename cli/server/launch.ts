@@ -1,5 +1,4 @@
 import { realpathSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import { startEngine } from '../../engine/start-engine.ts';
 import { FilePolicy } from '../../planner/file-policy.ts';
@@ -13,6 +12,7 @@ import { ENTRIES, ensureMarker, openDataFolder } from './data-folder.ts';
 import { type Endpoint, reachableAddress } from './endpoint.ts';
 import { lockFolder } from './folder-lock.ts';
 import { openHost } from './open-host.ts';
+import { requirePlatform } from './require-platform.ts';
 import { DEFAULTS, type ServerOptions } from './server-options.ts';
 
 export interface RunningServer {
@@ -47,7 +47,7 @@ async function startParts(
   log: (message: string) => void,
   undo: Undo[],
 ): Promise<Omit<RunningServer, 'stop'>> {
-  requireRoaring();
+  requirePlatform();
   const fileFolders = (options.files ?? ['.']).map(realFolder);
   const folder = openDataFolder(options.data ?? DEFAULTS.data);
   const control = new Control();
@@ -104,18 +104,6 @@ async function unwind(undo: Undo[], log: (message: string) => void): Promise<voi
     } catch (error) {
       log(`while stopping: ${(error as Error).message}`);
     }
-  }
-}
-
-/** It is the one dependency whose install script we cannot stand in for. Without it a write would fail much later. */
-function requireRoaring(): void {
-  try {
-    createRequire(import.meta.url)('roaring');
-  } catch {
-    throw new DatabaseError(
-      '58P01',
-      'the package "roaring" is not built: run "npm rebuild roaring --ignore-scripts=false"',
-    );
   }
 }
 

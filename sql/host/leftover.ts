@@ -2,8 +2,8 @@ import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { DatabaseError } from '../../codecs/database-error.ts';
+import { isListening } from './is-listening.ts';
 import { readPidFile, SOCKET_NAME } from './postmaster.ts';
-import { isListening } from './socket-folder.ts';
 
 const MARK = 'cluster';
 const PATIENCE_MS = 60_000;
@@ -20,7 +20,7 @@ export function markSocketFolder(socketFolder: string, cluster: string): void {
 export async function clearLeftover(cluster: string, log: (message: string) => void): Promise<void> {
   const found = readPidFile(cluster);
   if (found && readMark(found.socketFolder) === identityOf(cluster)) {
-    const socket = join(found.socketFolder, SOCKET_NAME);
+    const socket = { path: join(found.socketFolder, SOCKET_NAME) };
     if (await isListening(socket)) {
       log('stopping the PostgreSQL that an earlier server left running');
       process.kill(found.pid, 'SIGINT');

@@ -26,13 +26,11 @@ export async function connectToUrl(url: string): Promise<{ client: pg.Client; lo
   if (!SSL_MODES.includes(mode)) throw new DatabaseError('22023', `sslmode is one of ${SSL_MODES.join(', ')}`);
   const tls = tlsOptions(mode, parameters);
   for (const name of [...parameters.keys()]) if (name.startsWith('ssl')) parameters.delete(name);
-  const {
-    host,
-    port,
-    database = '',
-    user = '',
-    password,
-  } = new pg.Client({ connectionString: `${base}?${parameters}` });
+  const parsed = new pg.Client({ connectionString: `${base}?${parameters}` });
+  const { host, port, user = '', password } = parsed;
+  // `pg` knows no `dbname`, and leaves some escapes in the path.
+  const path = decodeURIComponent(base.replace(/^\w+:\/\/[^/]*\/?/, ''));
+  const database = parameters.get('dbname') ?? (path || (parsed.database ?? ''));
   const plain = mode === 'disable' || host.startsWith('/');
   const attempt = async (ssl: Login['ssl']): Promise<{ client: pg.Client; login: Login }> => {
     const login = { host, port, database, user, password: password || undefined, ssl };

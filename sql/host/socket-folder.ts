@@ -1,5 +1,4 @@
 import { mkdtempSync, realpathSync } from 'node:fs';
-import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -10,14 +9,4 @@ const USABLE = /^[\w./-]{1,60}$/;
 export function makeSocketFolder(): string {
   const preferred = realpathSync(tmpdir());
   return mkdtempSync(join(USABLE.test(preferred) ? preferred : '/tmp', 'orthant-'));
-}
-
-export function isListening(path: string): Promise<boolean> {
-  return new Promise((resolve) => {
-    const socket = connect({ path }, () => {
-      socket.destroy();
-      resolve(true);
-    });
-    socket.on('error', () => resolve(false));
-  });
 }

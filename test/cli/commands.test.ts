@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { COMMANDS } from '../../cli/commands.ts';
+import { requirePlatform } from '../../cli/server/require-platform.ts';
 import { findBinaries } from '../../sql/host/binaries.ts';
 import { hostPid, isRunning, orthant, serveForTest, startOrthant } from '../support/command-line.ts';
 import { newDataFolder } from '../support/data-template.ts';
@@ -53,7 +54,9 @@ describe('the command line', () => {
   });
 
   it('names a platform that it does not support', () => {
-    expect(() => findBinaries('win32-x64')).toThrow('no embedded PostgreSQL for win32-x64');
+    expect(() => findBinaries('freebsd-x64')).toThrow('no embedded PostgreSQL for freebsd-x64');
+    expect(() => requirePlatform('win32')).toThrow('does not run on Windows');
+    expect(() => requirePlatform('linux', '18.19.0')).toThrow('needs Node 20');
   });
 });
 

@@ -1,6 +1,7 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
+import { connectToUrl } from '../../sql/host/postgres-url.ts';
 import { rowsAt, TestClient } from '../support/client.ts';
 import { orthant } from '../support/command-line.ts';
 import { describeWithPostgres } from '../support/outside-postgres.ts';
@@ -74,6 +75,15 @@ for (const major of [15, 18]) {
       ]) {
         await expectSameAsTable(server.client, query);
         expect((await server.rows(`EXPLAIN ANALYZE ${query}`)).join('\n')).toMatch(/Rows to PostgreSQL: [01]\b/);
+      }
+    });
+
+    it('reads the name of the database as libpq does', async () => {
+      await rowsAt(postgres.url(), 'CREATE DATABASE "a/b"');
+      for (const path of ['a%2Fb', 'postgres?dbname=a/b']) {
+        const { client } = await connectToUrl(postgres.url(path));
+        expect((await client.query('SELECT current_database() AS name')).rows).toEqual([{ name: 'a/b' }]);
+        await client.end();
       }
     });
 
