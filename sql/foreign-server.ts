@@ -6,6 +6,10 @@ export const FDW_OPTIONS = {
   batch_size: '1000',
   async_capable: 'true',
   connect_timeout: '10',
+  // A machine that loses power closes no connection, and the system would wait two hours before it asked.
+  keepalives_idle: '10',
+  keepalives_interval: '5',
+  keepalives_count: '4',
 } as const;
 
 /** The names are our own. Undefined values are left out. */

@@ -108,11 +108,12 @@ async function push(grouping: Grouping, whole: boolean): Promise<SelectStmt | nu
   }
   const keys = [...partials.keys];
   if (!outer || (whole && keys.some(([, value]) => !groups.has(fingerprint(value))))) return null;
+  // Without keys even a shard with no rows gives one. Its parts add nothing, but it must not join or make a group.
+  const onlyCombines = aggregated && !guarded && !query.groupClause && combined.size === calls.length;
   const union = await onEachShard(source.table, sent, {
     targetList: [...keys, ...partials.aggregates].map(([name, value]) => target(value, name)),
     groupClause: keys.length > 0 ? keys.map((_, at) => ({ A_Const: { ival: { ival: at + 1 } } })) : undefined,
-    // A shard with no rows has no group.
-    havingClause: expression`pg_catalog.count(*) > 0`,
+    havingClause: keys.length > 0 || onlyCombines ? undefined : expression`pg_catalog.count(*) > 0`,
   });
   if (!union) return null;
   const replacement = subquery(union, source.alias);

@@ -128,7 +128,9 @@ const ON_THE_SHARDS: [number, string][] = [
      FROM t GROUP BY time HAVING percentile_cont(0.5) WITHIN GROUP (ORDER BY v) > 299`,
   ],
   [6, "SELECT lat, percentile_cont(0.5) WITHIN GROUP (ORDER BY v) FROM t WHERE time < '2001-02-01' GROUP BY 1"],
-  [0, "SELECT count(DISTINCT v), percentile_cont(0.5) WITHIN GROUP (ORDER BY v) FROM t WHERE time < '1990-01-01'"],
+  [0, "SELECT 'all', count(*) FROM t WHERE v > 1000 GROUP BY 1"],
+  [0, 'SELECT sum(DISTINCT 2), count(*) FROM t WHERE v > 1000'],
+  [1, "SELECT count(DISTINCT v), percentile_cont(0.5) WITHIN GROUP (ORDER BY v) FROM t WHERE time < '1990-01-01'"],
 ];
 
 const BY_THE_HOST = [
