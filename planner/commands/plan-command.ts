@@ -5,6 +5,7 @@ import type { Context } from '../context.ts';
 import { planCall } from './call.ts';
 import type { Command } from './change/change-action.ts';
 import { planInsert } from './change/insert.ts';
+import { refuseMerge } from './change/merge.ts';
 import { planTruncate } from './change/truncate.ts';
 import { planDelete, planUpdate } from './change/update.ts';
 import { planCopyFrom } from './copy-from/copy-from.ts';
@@ -29,6 +30,7 @@ const PLANNERS: { readonly [Kind in NodeKind]?: Planner<NodeOf<Kind>> } = {
   InsertStmt: planInsert,
   UpdateStmt: planUpdate,
   DeleteStmt: planDelete,
+  MergeStmt: refuseMerge,
   CopyStmt: planCopyFrom,
   TruncateStmt: planTruncate,
   AlterTableStmt: planAlterArray,

@@ -33,10 +33,14 @@ async function copyFrom(context: Context, client: Client, copy: CopyStmt): Promi
   }
   const write = await ArrayWrite.begin(context, nameOf(copy.relation), 'COPY FROM');
   const names = copy.attlist ? namesOf(copy.attlist) : write.columns.map(({ name }) => name);
-  // The host checks the columns, and the right to fill them.
+  const given = names.map((name) => {
+    const column = write.column(name);
+    if (column) return column;
+    throw new DatabaseError('42703', `column "${name}" of relation "${write.target.name}" does not exist`);
+  });
+  // The host checks the right to fill them.
   const list = `(${names.map(quoteIdentifier)}) VALUES (${names.map(() => 'NULL')})`;
   await backend.query(`EXPLAIN INSERT INTO ${qualifiedName(write.target)} ${list}`);
-  const given = names.map((name) => write.column(name) as WrittenColumn);
   const options = copyOptionsOf(copy.options, names);
   const binary = options.format === 'binary';
   const encoding = await encodingOf(backend, options.encoding);

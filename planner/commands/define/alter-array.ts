@@ -1,7 +1,7 @@
 import type { AlterTableCmd, AlterTableStmt, AlterTableType, RangeVar } from 'libpg-query';
 import { DatabaseError } from '../../../codecs/database-error.ts';
 import { print } from '../../../sql/print.ts';
-import { as } from '../../../sql/tree.ts';
+import { as, findAll } from '../../../sql/tree.ts';
 import type { Action } from '../../action.ts';
 import type { Context } from '../../context.ts';
 import { ArrayWrite } from '../array-write.ts';
@@ -33,6 +33,10 @@ const ALTERATIONS: Partial<Record<AlterTableType, Alteration>> = {
 };
 
 export async function planAlterArray(context: Context, alter: AlterTableStmt): Promise<Action | null> {
+  // The host would check a new foreign key against its empty table, and report the rows as missing.
+  for (const { pktable } of findAll(alter.cmds, 'Constraint')) {
+    if (await namesArray(context, pktable)) throw refusal('foreign keys');
+  }
   if (!(await namesArray(context, alter.relation))) return null;
   return {
     kind: 'command',

@@ -198,6 +198,8 @@ test('refuses what an array cannot honour, by every route', async () => {
   ]) {
     expect(await codeOf(text), text).toBe('0A000');
   }
+  expect(await codeOf('INSERT INTO c VALUES (1, 1); ALTER TABLE c ADD FOREIGN KEY (y, x) REFERENCES t')).toBe('0A000');
+  expect((await server.error('MERGE INTO t USING c ON true WHEN MATCHED THEN DELETE')).message).toContain('"t"');
   await twins.run('SELECT * FROM t');
   await server.query('DROP VIEW all_t');
 });
