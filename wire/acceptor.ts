@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type ListenOptions, type Socket } from 'node:net';
+import { DatabaseError } from '../codecs/database-error.ts';
+import { asDatabaseError } from './as-database-error.ts';
 import { Channel, ConnectionLost } from './channel.ts';
 import { UTF8 } from './encoding.ts';
-import { asDatabaseError, reportOf, writeReport } from './protocol/report.ts';
+import { reportOf, writeReport } from './protocol/report.ts';
 
 /** Before it has logged in, a peer may cost us this much memory and time. */
 const LONGEST_STARTUP_MESSAGE = 10_000;
@@ -42,11 +44,16 @@ export class Acceptor {
 
   private accept(socket: Socket): void {
     const channel = new Channel(socket, LONGEST_STARTUP_MESSAGE);
-    const timeout = setTimeout(() => channel.close(), this.startupTimeoutMs);
+    const refuse = (error: unknown): void => {
+      channel.write(writeReport('E', reportOf(asDatabaseError(error, this.log), 'FATAL'), UTF8));
+    };
+    const timeout = setTimeout(() => {
+      refuse(new DatabaseError('57014', `a connection must log in within ${this.startupTimeoutMs / 1000} seconds`));
+      channel.close();
+    }, this.startupTimeoutMs);
     const served = this.serve(channel, () => clearTimeout(timeout))
       .catch((error: unknown) => {
-        if (error instanceof ConnectionLost) return;
-        channel.write(writeReport('E', reportOf(asDatabaseError(error, this.log), 'FATAL'), UTF8));
+        if (!(error instanceof ConnectionLost)) refuse(error);
       })
       .finally(() => {
         clearTimeout(timeout);

@@ -32,10 +32,13 @@ export class Channel {
     this.listen();
   }
 
-  /** Goes on over TLS. */
+  /** Goes on over TLS. What has arrived and is not yet taken is the start of the handshake. */
   encrypt(wrap: (socket: Socket) => Socket): void {
     this.flush();
-    this.socket = wrap(this.socket.off('data', this.onData));
+    this.socket.off('data', this.onData);
+    const early = this.frames.takeAll();
+    if (early) this.socket.pause().unshift(early);
+    this.socket = wrap(this.socket);
     this.listen();
   }
 

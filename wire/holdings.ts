@@ -1,7 +1,7 @@
+import { asDatabaseError } from './as-database-error.ts';
 import type { Offers } from './link/offers.ts';
 import type { Portal } from './portals/portal.ts';
 import { keyOf } from './prepared-statements.ts';
-import { asDatabaseError } from './protocol/report.ts';
 import type { StatementRun } from './statement-run.ts';
 
 /** What a session holds on our side, at most until its transaction ends. */

@@ -1,6 +1,7 @@
 import { DatabaseError } from '../codecs/database-error.ts';
 import { parseStatements, type Statement } from '../sql/parse.ts';
 import { parseInTurns } from '../sql/parse-in-turns.ts';
+import { asDatabaseError } from './as-database-error.ts';
 import { UTF8 } from './encoding.ts';
 import type { Session } from './session.ts';
 
@@ -30,7 +31,7 @@ export async function readSql(session: Session, sql: Buffer): Promise<Statement[
     return await parseInTurns(text, encoding === UTF8 ? sql : Buffer.from(text), controller.signal);
   } catch (error) {
     controller?.signal.throwIfAborted();
-    if ((error as DatabaseError).code === '54001' && text.length < MAY_EXHAUST_PARSER) throw error;
+    if (text.length < MAY_EXHAUST_PARSER && asDatabaseError(error, session.services.log).code === '54001') throw error;
     return null;
   } finally {
     session.running = null;

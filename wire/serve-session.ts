@@ -1,8 +1,9 @@
 import { DatabaseError } from '../codecs/database-error.ts';
+import { asDatabaseError } from './as-database-error.ts';
 import { ConnectionLost } from './channel.ts';
 import { onBind, onClose, onDescribe, onExecute, onParse } from './extended-query.ts';
 import { typeOf } from './protocol/frame-reader.ts';
-import { asDatabaseError } from './protocol/report.ts';
+import { TERMINATE } from './protocol/frontend.ts';
 import type { Session } from './session.ts';
 import { onQuery } from './simple-query.ts';
 import { sendCancel } from './startup/cancel.ts';
@@ -56,7 +57,7 @@ export async function serveSession(session: Session): Promise<void> {
   }
   client.close();
   session.offers.close();
-  host.channel.socket.end(Buffer.from('X\0\0\0\x04'));
+  host.channel.socket.end(TERMINATE);
   // Until its backend has gone, the transaction may yet commit.
   await host.closed;
   session.holdings.endTransaction();
@@ -74,7 +75,7 @@ async function handle(session: Session, frame: Buffer): Promise<void> {
     await handler(session, session.kind.translate ? await session.kind.translate(session, frame) : frame);
   } catch (error) {
     await session.fail(error);
-    if (type === 'Q') await session.sync();
+    if (type === 'Q' || type === 'F') await session.sync();
   } finally {
     session.busy = false;
   }

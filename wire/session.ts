@@ -3,6 +3,7 @@ import type { Services } from '../planner/services.ts';
 import type { Statement } from '../sql/parse.ts';
 import { as } from '../sql/tree.ts';
 import { AnalyzeSample } from './analyze-sample.ts';
+import { asDatabaseError } from './as-database-error.ts';
 import { type Channel, ConnectionLost } from './channel.ts';
 import { Holdings } from './holdings.ts';
 import { HostConnection, type Receiver } from './host-connection.ts';
@@ -12,7 +13,7 @@ import { PreparedStatements } from './prepared-statements.ts';
 import { PreparedQueries, PrivateQueries, SCRATCH } from './private-queries.ts';
 import { readTag, readyForQuery } from './protocol/backend.ts';
 import { close, parse, SYNC } from './protocol/frontend.ts';
-import { asDatabaseError, type Report, ReportedError, readReport, reportOf, writeReport } from './protocol/report.ts';
+import { type Report, ReportedError, readReport, reportOf, writeReport } from './protocol/report.ts';
 import type { WriteGate } from './write-gate.ts';
 
 /** No statement starts so: parsing it fails the host's transaction, as an error of ours must. */

@@ -24,12 +24,12 @@ export class Sessions {
 
   /** Takes over two connections once the host has accepted the login, and returns when the session is over. */
   async run(client: Channel, host: Channel, kind: SessionKind): Promise<void> {
+    client.write(authentication(AUTHENTICATION.ok));
     const greeting = await readGreeting(host).catch((error: unknown) => {
       host.close();
       throw error;
     });
     const session = new Session(client, host, this.services, this.sealType, this.writeGate, kind);
-    client.write(authentication(AUTHENTICATION.ok));
     for (const frame of greeting) {
       if (typeOf(frame) === 'S') session.host.noteSetting(frame);
       if (typeOf(frame) === 'K') session.key = frame.subarray(HEADER_BYTES);

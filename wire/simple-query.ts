@@ -2,7 +2,6 @@ import { isAscii } from 'node:buffer';
 import { mayTouchArrays } from '../planner/plan-statement.ts';
 import type { Statement } from '../sql/parse.ts';
 import { kindOf } from '../sql/tree.ts';
-import { relayWithCopy } from './copy.ts';
 import { encodingNamed } from './encoding.ts';
 import { HostPortal } from './portals/host-portal.ts';
 import { openPortal } from './portals/open-portal.ts';
@@ -10,6 +9,7 @@ import type { Binding, Portal } from './portals/portal.ts';
 import { PrivateQueries } from './private-queries.ts';
 import { close, readQuery } from './protocol/frontend.ts';
 import { readSql } from './read-sql.ts';
+import { relayWithCopy } from './relay-with-copy.ts';
 import type { Session } from './session.ts';
 
 const UNNAMED: Binding = { name: '', formats: [] };

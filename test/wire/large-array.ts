@@ -1,3 +1,4 @@
+import { truncateSync, writeFileSync } from 'node:fs';
 import type { TestClient } from '../support/client.ts';
 
 /** Makes `small`, an array of 100 × 100 cells. */
@@ -10,6 +11,15 @@ export async function createSmallArray(client: TestClient) {
 export const HUGE = 'rescale(small, y = 100000, x = 100000)';
 /** Keeps the engine busy, and gives no row until its end. */
 export const ENDLESS = `SELECT sum(sin(v + x * y::float8)) FROM ${HUGE}`;
+/** The same, but as one task, which holds its worker. */
+export const MEDIAN = `SELECT percentile_cont(0.5) WITHIN GROUP (ORDER BY v) FROM ${HUGE}`;
+
+/** A NumPy file of bytes, which takes no space on the disk. */
+export function writeZeros(path: string, shape: number[]) {
+  const description = `{'descr': '|u1', 'fortran_order': False, 'shape': (${shape},), }`.padEnd(117);
+  writeFileSync(path, `\x93NUMPY\x01\0\x76\0${description}\n`, 'latin1');
+  truncateSync(path, 128 + shape.reduce((cells, length) => cells * length));
+}
 
 export const pause = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 

@@ -1,17 +1,19 @@
+import { join } from 'node:path';
+import { connect as connectTls } from 'node:tls';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { type Listener, listen } from '../../wire/listen.ts';
+import { negotiateProtocolVersion } from '../../wire/protocol/backend.ts';
 import { FrameWriter } from '../../wire/protocol/frame-writer.ts';
 import { startupPacket } from '../../wire/startup/log-in.ts';
 import { REQUEST } from '../../wire/startup/read-startup.ts';
 import { psql } from '../support/psql.ts';
-import { useServer } from '../support/server.ts';
+import { TestServer, useServer } from '../support/server.ts';
 import { describeWithTools } from '../support/tools.ts';
 import { makeCertificate } from './certificate.ts';
-import { openChannel, parse, print, query, RawClient, row, SYNC } from './raw-client.ts';
+import { header, openChannel, print, query, RawClient, row } from './raw-client.ts';
 
 const server = useServer();
-const header = (type: string, length: number) =>
-  Buffer.from([...Buffer.from(type), ...new Uint8Array(new Uint32Array([length]).buffer).reverse()]);
+const SLEEPERS = "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'";
 
 /** All that the server says before it closes the connection. */
 async function answerTo(port: number, ...messages: Buffer[]) {
@@ -58,40 +60,75 @@ describe('logging in', () => {
   });
 });
 
-describe('limits', () => {
-  beforeAll(() =>
-    server.query('CREATE TABLE tiny (k int PRIMARY KEY, v int) USING mdarray; INSERT INTO tiny VALUES (1, 2)'),
-  );
+test('before the login, a message has a few kilobytes', async () => {
+  const { port, user, database } = server.endpoint;
+  expect((await answerTo(port, header('', 20_000)))[0]).toMatch(/^E FATAL 54000 .* limit of 10000 bytes/);
+  expect((await answerTo(port, startupPacket({ user, database }), header('p', 20_000)))[1]).toMatch(/^E FATAL 54000/);
+});
 
-  test('before the login, a message has a few kilobytes', async () => {
-    const { port, user, database } = server.endpoint;
-    expect((await answerTo(port, header('', 20_000)))[0]).toMatch(/^E FATAL 54000 .* limit of 10000 bytes/);
-    expect((await answerTo(port, startupPacket({ user, database }), header('p', 20_000)))[1]).toMatch(/^E FATAL 54000/);
-  });
+test('a server that listens beyond loopback without TLS warns of it', async () => {
+  const open = await new TestServer({ host: '0.0.0.0' }).start();
+  await open.remove();
+  expect(open.log).toContainEqual(expect.stringContaining('without TLS'));
+  expect(server.log).not.toContainEqual(expect.stringContaining('without TLS'));
+});
 
-  test('a message past 256 MiB is refused by its header', async () => {
-    const client = await RawClient.open(server.endpoint);
-    expect((await client.exchange([header('d', 2 ** 28 + 1)], 'E'))[0]).toMatch(/^E FATAL 54000 .* 256 MiB/);
-  });
+describe('negotiating', () => {
+  const request = (code: number) => new FrameWriter('').int32(code).end();
 
-  test('a statement past 16 MiB is refused, and the session goes on', async () => {
-    const client = await RawClient.open(server.endpoint);
-    const sql = `SELECT '${'x'.repeat(2 ** 24)}'`;
-    for (const messages of [[query(sql)], [parse(sql), SYNC]]) {
-      expect(await client.exchange(messages)).toEqual([expect.stringMatching(/^E ERROR 54000 .* 16 MiB/), 'Z I']);
-    }
-    expect(await client.query('SELECT 1')).toContain(row('1'));
+  test('protocol 3.2 has a long cancel key, which works only whole', async () => {
+    const client = await RawClient.open(server.endpoint, {}, (3 << 16) + 2);
+    expect(client.key.length).toBe(4 + 32);
+    const sleeping = () => expect.poll(() => server.value(SLEEPERS)).toBe('1');
+    const replies = client.query('SELECT pg_sleep(600)');
+    await sleeping();
+    await client.cancel(client.key.subarray(0, 8));
+    await sleeping();
+    await client.cancel();
+    expect((await replies).at(-2)).toMatch(/^E ERROR 57014/);
     client.drop();
   });
 
-  test.each([
-    ['parentheses', `SELECT ${'('.repeat(100_000)}1${')'.repeat(100_000)}`],
-    ['operators', `SELECT 1${' + 1'.repeat(200_000)} FROM pg_class`],
-    ['subqueries', `${'SELECT * FROM ('.repeat(3000)}SELECT 1 FROM pg_class${') q'.repeat(3000)}`],
-  ])('deeply nested %s are refused, and the parser goes on', async (_, sql) => {
-    expect(['54001', '42601']).toContain((await server.error(sql)).code);
-    expect(await server.value('SELECT count(*) FROM filter(tiny, v > 1)')).toBe('1');
+  test('a newer version and unknown options are declined, for clients and on the link', async () => {
+    const { user, database } = server.endpoint;
+    const packet = startupPacket({ user, database, '_pq_.future': 'on' });
+    packet.writeInt32BE((3 << 16) + 9999, 4);
+    const link = { ...server.endpoint, path: join(server.services.host.socketFolder, '.s.PGSQL.1') };
+    for (const [address, minor] of [[server.endpoint, 2] as const, [link, 0] as const]) {
+      const channel = await openChannel(address);
+      channel.socket.write(packet);
+      expect(await channel.next()).toEqual(negotiateProtocolVersion((3 << 16) + minor, ['_pq_.future']));
+      expect(print(await channel.next())).toContain('SCRAM-SHA-256');
+      channel.close();
+    }
   });
+
+  test('GSSAPI encryption and TLS are each declined once, and the login goes on', async () => {
+    const { user, database } = server.endpoint;
+    for (const [last, answer] of [
+      [startupPacket({ user, database }), /SCRAM-SHA-256/],
+      [request(REQUEST.gss), /^E FATAL 0A000/],
+    ] as const) {
+      const channel = await openChannel(server.endpoint);
+      for (const code of [REQUEST.gss, REQUEST.tls]) {
+        channel.socket.write(request(code));
+        expect(String(await channel.until(() => channel.frames.takeAll()))).toBe('N');
+      }
+      channel.socket.write(last);
+      expect(print(await channel.next())).toMatch(answer);
+      channel.close();
+    }
+  });
+
+  test.each(['ﬁ\u00adne\u00a0day', 'ﬁne 🌊', 'ﬁne\tday', '\u00ad', 'Ⅸ\u200b'])(
+    'the password %j is prepared for SCRAM as the host prepares it',
+    async (password) => {
+      await server.query(`DROP ROLE IF EXISTS odd; CREATE ROLE odd LOGIN PASSWORD '${password}'`);
+      const client = await RawClient.open({ ...server.endpoint, user: 'odd', password });
+      expect(await client.query('SELECT current_user')).toContain(row('odd'));
+      client.drop();
+    },
+  );
 });
 
 describeWithTools(['openssl', 'psql'], 'a listener with TLS and little patience', () => {
@@ -112,6 +149,15 @@ describeWithTools(['openssl', 'psql'], 'a listener with TLS and little patience'
     expect(outcome.stdout).toContain('TLSv1.3');
   });
 
+  test('serves a client that starts with the handshake, if it names the protocol', async () => {
+    const address = { host: 'localhost', port: listener.port };
+    const client = await server.connect({ ...address, ssl: { ca: certificate.cert }, sslnegotiation: 'direct' });
+    expect(await client.value('SELECT 1')).toBe(1);
+    const nameless = connectTls({ ...address, ca: certificate.cert });
+    nameless.write(startupPacket({ user: 'orthant' }));
+    expect(await nameless.toArray()).toEqual([]);
+  });
+
   test('refuses clear text that is sent behind the request for TLS', async () => {
     const channel = await openChannel({ host: '127.0.0.1', port: listener.port });
     channel.socket.write(
@@ -126,16 +172,15 @@ describeWithTools(['openssl', 'psql'], 'a listener with TLS and little patience'
       answerTo(listener.port),
       answerTo(listener.port, startupPacket({ user, database })),
     ]);
-    expect(silent).toEqual([]);
-    expect(stalled).toEqual([expect.stringContaining('SCRAM-SHA-256')]);
+    const refusal = 'E FATAL 57014 a connection must log in within 3 seconds';
+    expect(silent).toEqual([refusal]);
+    expect(stalled).toEqual([expect.stringContaining('SCRAM-SHA-256'), refusal]);
   });
 
   test('tells its clients when it shuts down', async () => {
     const client = await RawClient.open({ ...server.endpoint, port: listener.port });
     const replies = client.exchange([query('SELECT pg_sleep(600)')], 'E');
-    await expect
-      .poll(() => server.value("SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'"))
-      .toBe('1');
+    await expect.poll(() => server.value(SLEEPERS)).toBe('1');
     await listener.close();
     expect((await replies).at(-1)).toMatch(/^E FATAL 57P01/);
   });

@@ -8,7 +8,7 @@ import { FrameWriter } from '../../wire/protocol/frame-writer.ts';
 import * as frontend from '../../wire/protocol/frontend.ts';
 import { readReport } from '../../wire/protocol/report.ts';
 import { nextChallenge } from '../../wire/startup/challenge.ts';
-import { logIn, startupPacket } from '../../wire/startup/log-in.ts';
+import { logIn, PROTOCOL_3_0, startupPacket } from '../../wire/startup/log-in.ts';
 import { REQUEST } from '../../wire/startup/read-startup.ts';
 
 export const { SYNC, FLUSH, describe: describeMessage, close: closeMessage } = frontend;
@@ -18,6 +18,9 @@ export const execute = (portal = '', limit = 0) => frontend.execute(portal, limi
 export const copyData = (text: string) => new FrameWriter('d').bytes(Buffer.from(text)).end();
 export const COPY_DONE = new FrameWriter('c').end();
 export const COPY_FAIL = new FrameWriter('f').name('no more').end();
+/** The start of a message that claims this length. */
+export const header = (type: string, length: number) =>
+  Buffer.from([...Buffer.from(type), ...new Uint8Array(new Uint32Array([length]).buffer).reverse()]);
 
 /** A string goes as text, and bytes as binary. */
 export function bind({
@@ -33,6 +36,15 @@ export function bind({
     values: values.map((value) => (value === null ? null : Buffer.from(value))),
     resultFormats: formats,
   });
+}
+
+/** FunctionCall, with arguments and result as text. */
+export function functionCall(oid: number, ...values: string[]) {
+  const writer = new FrameWriter('F').int32(oid).int16(0);
+  return writer
+    .list(values, (_, value) => writer.value(Buffer.from(value)))
+    .int16(0)
+    .end();
 }
 
 /** Parse, Bind, Describe and Execute, as most drivers send them. */
@@ -65,10 +77,12 @@ export class RawClient {
     private readonly address: Address,
   ) {}
 
-  static async open(address: Address, settings: Record<string, string> = {}) {
+  static async open(address: Address, settings: Record<string, string> = {}, version = PROTOCOL_3_0) {
     const { user, database, password = '' } = address;
     const client = new RawClient(await openChannel(address), address);
-    const first = await nextChallenge(client.channel, startupPacket({ user, database, ...settings }));
+    const packet = startupPacket({ user, database, ...settings });
+    packet.writeInt32BE(version, 4);
+    const first = await nextChallenge(client.channel, packet);
     await logIn(client.channel, first, user, password);
     for (const frame of await client.frames('Z'))
       if (typeOf(frame) === 'K') client.key = Buffer.from(frame.subarray(5));

@@ -7,6 +7,7 @@ import {
   describeMessage,
   execute,
   FLUSH,
+  functionCall,
   parse,
   query,
   SYNC,
@@ -198,6 +199,22 @@ export const SCRIPTS: Record<string, Step[]> = {
     [copyData('7\t0\t1.5\n'), COPY_FAIL],
     { send: [...statement('COPY t FROM STDIN'), SYNC], until: 'G' },
     [copyData('7\t0\tno\n'), copyData('8\t0\t1\n'), COPY_DONE, SYNC],
+    COUNT,
+  ],
+  'COPY data that nobody asked for': [[copyData('7\t0\t1\n'), COPY_DONE, COPY_FAIL, query(COUNT)]],
+  'COPY in that fails before its data': [
+    [...statement('COPY t (nothing) FROM STDIN'), SYNC],
+    [query('COPY t (nothing) FROM STDIN'), copyData('7\n'), COPY_DONE],
+    COUNT,
+  ],
+  // 154 is int4div.
+  FunctionCall: [
+    [functionCall(154, '6', '3')],
+    [...statement(COUNT), functionCall(154, '6', '3')],
+    'BEGIN; DELETE FROM t',
+    [functionCall(154, '6', '0')],
+    [functionCall(154, '6', '3')],
+    'ROLLBACK',
     COUNT,
   ],
   'a long INSERT': [

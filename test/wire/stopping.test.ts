@@ -1,10 +1,15 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { ResultSpace } from '../../engine/result-space.ts';
 import { useServer } from '../support/server.ts';
-import { createSmallArray, ENDLESS, HUGE, load, pause } from './large-array.ts';
+import { createSmallArray, ENDLESS, HUGE, load, MEDIAN, pause, writeZeros } from './large-array.ts';
 import { copyData, query, RawClient, row, SYNC, statement } from './raw-client.ts';
 
 const server = useServer();
-beforeAll(() => createSmallArray(server.client));
+beforeAll(async () => {
+  await createSmallArray(server.client);
+  writeZeros(join(server.filesFolder, 'vast.npy'), [50_000, 50_000]);
+});
 
 const expectEngineAtRest = () => expect.poll(load, { timeout: 10_000 }).toBeLessThan(0.1);
 const THROUGH_HOST = 'SELECT md5(max(v)::text) FROM small';
@@ -12,6 +17,9 @@ const THROUGH_HOST_ROW = row('fa246d0262c3925617b0c72bb20eeb1d');
 
 describe.each([
   ['in the engine', ENDLESS],
+  ['in a window', `SELECT max(stddev_v) FROM window_agg(${HUGE}, stddev(v), y = 9, x = 9)`],
+  ['in a percentile', MEDIAN],
+  ['that imports', "CREATE TABLE never USING mdarray AS SELECT * FROM read_array('vast.npy')"],
   ['that the host waits for', `SELECT md5(s::text) FROM (${ENDLESS}) q(s)`],
   ['whose rows the host pulls', `SELECT max(md5(v::text || random())) FROM ${HUGE}`],
   ['that writes', `CREATE TABLE never USING mdarray AS SELECT * FROM ${HUGE}`],
@@ -57,6 +65,22 @@ test('a cancel request with a wrong key, or for an idle session, does nothing', 
   client.drop();
 });
 
+test('statements that are stopped give back the memory that they held', async () => {
+  const held = `SELECT max(m) FROM (SELECT y, x, max(sin(v + z)) AS m FROM rescale(cube, z = 100000, y = 4000, x = 4000) GROUP BY y, x) q`;
+  await server.query(`CREATE TABLE cube USING mdarray WITH (dimensions = 'z,y,x') AS SELECT 0 AS z, * FROM small`);
+  const take = vi.spyOn(ResultSpace.prototype, 'take');
+  for (const [round, stop] of (['cancel', 'drop', 'cancel', 'drop'] as const).entries()) {
+    const client = await RawClient.open(server.endpoint);
+    client.send(query(held));
+    await expect.poll(() => take.mock.results.length).toBe(round + 1);
+    expect(take.mock.results[round].value.byteOffset).toBe(0);
+    await client[stop]();
+    await expectEngineAtRest();
+    client.drop();
+  }
+  take.mockRestore();
+});
+
 test('a cursor that the host was pulling survives the cancel of another statement', async () => {
   const client = await RawClient.open(server.endpoint);
   await client.query(
@@ -93,12 +117,12 @@ test.each([
   for (const client of clients) client.drop();
 });
 
-test('small queries are answered while large ones fill every worker', async () => {
+test.each([ENDLESS, MEDIAN])('small queries are answered while large ones fill every worker: %s', async (sql) => {
   const clients = await Promise.all([1, 2, 3, 4].map(() => RawClient.open(server.endpoint)));
-  for (const client of clients) client.send(query(ENDLESS));
+  for (const client of clients) client.send(query(sql));
   await pause(200);
   for (let y = 0; y < 20; y++)
-    expect(await server.value('SELECT v FROM small WHERE y = $1 AND x = 7', [y])).toBe(y * 100 + 7);
+    expect(await server.value('SELECT max(v + x) FROM small WHERE y = $1', [y])).toBe(y * 100 + 198);
   for (const client of clients) client.drop();
   await expectEngineAtRest();
 });

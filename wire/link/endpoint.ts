@@ -6,9 +6,10 @@ import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Host } from '../../sql/host/host.ts';
 import { publishLink } from '../../sql/link.ts';
 import { Acceptor, type Serve } from '../acceptor.ts';
-import { AUTHENTICATION, authentication } from '../protocol/backend.ts';
+import { AUTHENTICATION, authentication, negotiateProtocolVersion } from '../protocol/backend.ts';
 import type { Sessions } from '../sessions.ts';
 import { connectHost } from '../startup/connect-host.ts';
+import { PROTOCOL_3_0 } from '../startup/log-in.ts';
 import { readStartup } from '../startup/read-startup.ts';
 import { deriveKeys, verifyScram } from '../startup/scram.ts';
 import { serveChildren } from './serve-children.ts';
@@ -39,6 +40,11 @@ export async function openEndpoint(
   const serve: Serve = async (channel, loggedIn) => {
     const startup = await readStartup(channel, secureContext);
     if (startup.kind === 'cancel') return sessions.cancel(startup.key);
+    // A client's version is negotiated by the host. Here it is the host that asks, and we speak the oldest.
+    const options = [...startup.parameters.keys()].filter((name) => name.startsWith('_pq_.'));
+    if (startup.version !== PROTOCOL_3_0 || options.length > 0) {
+      channel.write(negotiateProtocolVersion(PROTOCOL_3_0, options));
+    }
     if (!(await verifyScram(channel, verifier))) throw new DatabaseError('28P01', 'password authentication failed');
     loggedIn();
     if (startup.database === 'children') return serveChildren(channel, startup, sessions);

@@ -1,12 +1,13 @@
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Field } from '../../sql/backend.ts';
+import { asDatabaseError } from '../as-database-error.ts';
 import type { Channel } from '../channel.ts';
 import { UTF8 } from '../encoding.ts';
 import { commandComplete, parameterStatus, readyForQuery, rowDescription } from '../protocol/backend.ts';
 import { typeOf } from '../protocol/frame-reader.ts';
 import { FrameWriter } from '../protocol/frame-writer.ts';
 import { readQuery } from '../protocol/frontend.ts';
-import { asDatabaseError, reportOf, writeReport } from '../protocol/report.ts';
+import { reportOf, writeReport } from '../protocol/report.ts';
 import { writeBatch } from '../row-batches.ts';
 import type { Offers } from './offers.ts';
 

@@ -1,9 +1,9 @@
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Action } from '../../planner/action.ts';
-import { copyClient } from '../copy.ts';
 import { commandComplete } from '../protocol/backend.ts';
 import type { Session } from '../session.ts';
 import type { StatementRun } from '../statement-run.ts';
+import { copyClient } from './copy-client.ts';
 import { HostPortal } from './host-portal.ts';
 import { type Binding, describeFields, type Portal, refuseIfAborted } from './portal.ts';
 

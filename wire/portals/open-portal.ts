@@ -1,5 +1,6 @@
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Action } from '../../planner/action.ts';
+import { typeOfOid } from '../../planner/labels/vector.ts';
 import { type Parameter, planStatement } from '../../planner/plan-statement.ts';
 import type { Field } from '../../sql/backend.ts';
 import type { Statement } from '../../sql/parse.ts';
@@ -17,20 +18,6 @@ import { RowsPortal } from './rows-portal.ts';
 /** How often a statement is planned before it holds writers up, and before it gives up. */
 const UNDISTURBING_PLANS = 2;
 const MOST_PLANS = 50;
-
-/** The types that the engine's rows can have. */
-const TYPE_NAMES: Readonly<Record<number, string>> = {
-  16: 'bool',
-  20: 'int8',
-  21: 'int2',
-  23: 'int4',
-  25: 'text',
-  700: 'float4',
-  701: 'float8',
-  1082: 'date',
-  1114: 'timestamp',
-  1184: 'timestamptz',
-};
 
 /**
  * Plans a statement and makes its portal, or gives null for one that passes through. `promised` is what the client
@@ -98,7 +85,7 @@ function portalFor(
 /** SQL can fetch from a named portal, and savepoints end it, so it has to be the host's. */
 async function throughHost(run: StatementRun, action: Extract<Action, { kind: 'rows' }>): Promise<Action> {
   const { fields, rows, isCurrent } = action;
-  const columns = fields.map(({ name, typeOid }) => ({ name, type: `pg_catalog.${TYPE_NAMES[typeOid]}` }));
+  const columns = fields.map(({ name, typeOid }) => ({ name, type: `pg_catalog.${typeOfOid(typeOid)}` }));
   return { kind: 'host', fields, isCurrent, sql: await run.context.offer({ columns, estimatedRows: 1, rows }) };
 }
 

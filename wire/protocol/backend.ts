@@ -17,6 +17,12 @@ export function authentication(code: number, data: Uint8Array = new Uint8Array()
   return new FrameWriter('R').int32(code).bytes(data).end();
 }
 
+export function negotiateProtocolVersion(version: number, unknownOptions: readonly string[]): Buffer {
+  const writer = new FrameWriter('v').int32(version).int32(unknownOptions.length);
+  for (const option of unknownOptions) writer.name(option);
+  return writer.end();
+}
+
 export function parameterStatus(name: string, value: string): Buffer {
   return new FrameWriter('S').name(name).name(value).end();
 }

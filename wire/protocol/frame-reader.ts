@@ -38,6 +38,16 @@ export class FrameReader {
     return this.cut(this.wholeFrame(0));
   }
 
+  /** The next byte, whether or not its frame is whole. */
+  peekByte(): number | null {
+    return this.gather(1) ? this.head[this.offset] : null;
+  }
+
+  takeAll(): Buffer | null {
+    this.gather(this.size);
+    return this.cut(this.size);
+  }
+
   /** The next frame and those of its type that follow it in memory, as one buffer. */
   takeRun(): Buffer | null {
     const first = this.wholeFrame(1);

@@ -24,6 +24,7 @@ export interface Target {
 
 export const SYNC = new FrameWriter('S').end();
 export const FLUSH = new FrameWriter('H').end();
+export const TERMINATE = new FrameWriter('X').end();
 
 /** No format means text, and a single one holds for every value. */
 export function formatAt(formats: readonly number[], index: number): number {

@@ -9,7 +9,7 @@ import { checkPassword } from './check-password.ts';
 import { connectHost } from './connect-host.ts';
 import { logIn, startupPacket, unsupportedMethod } from './log-in.ts';
 import type { Login } from './read-startup.ts';
-import { OFFER_SCRAM } from './scram.ts';
+import { OFFER_SCRAM, offersScram } from './scram.ts';
 
 /** The start-up parameters that do no harm in a stranger's hands. */
 const HARMLESS = /^(user|database|application_name|client_encoding|datestyle|timezone|extra_float_digits)$/i;
@@ -46,6 +46,7 @@ async function hostTrusts({ user, database }: Login, services: Services): Promis
 }
 
 async function relay(client: Channel, host: Channel, first: Challenge, user: string): Promise<void> {
+  if (first.code === AUTHENTICATION.sasl && !offersScram(first.data)) throw unsupportedMethod();
   const encrypted = client.socket instanceof TLSSocket;
   if (first.code === AUTHENTICATION.sasl && encrypted && first.data.includes('-PLUS\0')) {
     // The client would say that it could bind to its channel but was not offered to, and the host would refuse it.

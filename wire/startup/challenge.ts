@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Channel } from '../channel.ts';
 import { UTF8 } from '../encoding.ts';
@@ -38,8 +37,4 @@ export async function nextChallenge(
     if (typeOf(frame) === 'R') return { code: body.int32(), data: body.rest() };
     other(frame);
   }
-}
-
-export function md5(...pieces: (string | Buffer)[]): string {
-  return pieces.reduce((hash, piece) => hash.update(piece), createHash('md5')).digest('hex');
 }

@@ -5,7 +5,8 @@ import { readStoredPassword } from '../../sql/stored-password.ts';
 import type { Channel } from '../channel.ts';
 import { AUTHENTICATION, authentication } from '../protocol/backend.ts';
 import { BodyReader } from '../protocol/body-reader.ts';
-import { challenge, md5 } from './challenge.ts';
+import { challenge } from './challenge.ts';
+import { md5Answer } from './md5.ts';
 import { deriveKeys, parseVerifier, type Verifier, verifyScram } from './scram.ts';
 
 /** The host trusts us, which says nothing about our client. So we demand the role's password ourselves. */
@@ -29,7 +30,7 @@ async function knowsPassword(client: Channel, services: Services, user: string):
 async function verifyMd5(client: Channel, stored: string): Promise<boolean> {
   const salt = randomBytes(4);
   const given = new BodyReader(await challenge(client, authentication(AUTHENTICATION.md5, salt))).string();
-  const expected = Buffer.from(`md5${md5(stored.slice('md5'.length), salt)}`);
+  const expected = Buffer.from(md5Answer(stored, salt));
   return given.length === expected.length && timingSafeEqual(given, expected);
 }
 

@@ -2,10 +2,11 @@ import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Channel } from '../channel.ts';
 import { AUTHENTICATION } from '../protocol/backend.ts';
 import { FrameWriter } from '../protocol/frame-writer.ts';
-import { type Challenge, md5, nextChallenge } from './challenge.ts';
-import { proveScram } from './scram.ts';
+import { type Challenge, nextChallenge } from './challenge.ts';
+import { md5Answer, md5Verifier } from './md5.ts';
+import { offersScram, proveScram } from './scram.ts';
 
-const PROTOCOL_3_0 = 3 << 16;
+export const PROTOCOL_3_0 = 3 << 16;
 
 export function startupPacket(parameters: Readonly<Record<string, string | Buffer>>): Buffer {
   const writer = new FrameWriter('').int32(PROTOCOL_3_0);
@@ -25,8 +26,8 @@ export async function logIn(host: Channel, first: Challenge, user: string, passw
   let answer: Buffer | null = null;
   if (first.code === AUTHENTICATION.ok) return;
   if (first.code === AUTHENTICATION.password) answer = plain(password);
-  else if (first.code === AUTHENTICATION.md5) answer = plain(`md5${md5(md5(password, user), first.data)}`);
-  else if (first.code !== AUTHENTICATION.sasl) throw unsupportedMethod();
+  else if (first.code === AUTHENTICATION.md5) answer = plain(md5Answer(md5Verifier(password, user), first.data));
+  else if (first.code !== AUTHENTICATION.sasl || !offersScram(first.data)) throw unsupportedMethod();
   else await proveScram(password, async (frame) => (await nextChallenge(host, frame)).data);
   if ((await nextChallenge(host, answer)).code !== AUTHENTICATION.ok) throw unsupportedMethod();
 }

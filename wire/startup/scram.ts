@@ -7,11 +7,17 @@ import { AUTHENTICATION, authentication } from '../protocol/backend.ts';
 import { BodyReader } from '../protocol/body-reader.ts';
 import { FrameWriter } from '../protocol/frame-writer.ts';
 import { challenge } from './challenge.ts';
+import { saslPrep } from './sasl-prep.ts';
 
 const MECHANISM = 'SCRAM-SHA-256';
 
 /** Channel binding ties SCRAM to one TLS connection, so it cannot pass through us. */
 export const OFFER_SCRAM = authentication(AUTHENTICATION.sasl, Buffer.from(`${MECHANISM}\0\0`));
+
+/** Whether the data of an AuthenticationSASL lists our mechanism. It may list only OAUTHBEARER. */
+export function offersScram(mechanisms: Buffer): boolean {
+  return mechanisms.toString().split('\0').includes(MECHANISM);
+}
 
 /** What a server keeps in a password's place. */
 export interface Verifier {
@@ -37,7 +43,7 @@ export async function deriveKeys(
   salt: Buffer,
   iterations: number,
 ): Promise<Verifier & { clientKey: Buffer }> {
-  const salted = await promisify(pbkdf2)(password.normalize('NFKC'), salt, iterations, 32, 'sha256');
+  const salted = await promisify(pbkdf2)(saslPrep(password), salt, iterations, 32, 'sha256');
   const clientKey = sign(salted, 'Client Key');
   return { iterations, salt, clientKey, storedKey: hash(clientKey), serverKey: sign(salted, 'Server Key') };
 }
@@ -52,13 +58,19 @@ export function parseVerifier(text: string): Verifier | null {
 /** The server's side: whether the client knows the password. */
 export async function verifyScram(client: Channel, verifier: Verifier): Promise<boolean> {
   const initial = new BodyReader(await challenge(client, OFFER_SCRAM));
-  const mechanism = initial.name();
-  const [, header, first] = /^([ny],,)(.*)$/s.exec(initial.value()?.toString() ?? '') ?? [];
-  if (mechanism !== MECHANISM || !header) throw new DatabaseError('08P01', 'malformed SCRAM message');
+  if (initial.name() !== MECHANISM) {
+    throw new DatabaseError('08P01', 'client selected an invalid SASL authentication mechanism');
+  }
+  const exchange = async (text: string): Promise<string> => {
+    const answer = await challenge(client, authentication(AUTHENTICATION.saslContinue, Buffer.from(text)));
+    return new BodyReader(answer).rest().toString();
+  };
+  // A client may hold back its first message until it is asked. An extension that it insists on would precede `n=`.
+  const [, header, first] = /^([ny],,)(n=.*)$/s.exec(initial.value()?.toString() ?? (await exchange(''))) ?? [];
+  if (!header) throw new DatabaseError('08P01', 'malformed SCRAM message');
   const nonce = attribute(first, 'r') + newNonce();
   const reply = `r=${nonce},s=${verifier.salt.toString('base64')},i=${verifier.iterations}`;
-  const answer = await challenge(client, authentication(AUTHENTICATION.saslContinue, Buffer.from(reply)));
-  const last = new BodyReader(answer).rest().toString();
+  const last = await exchange(reply);
   if (attribute(last, 'r') !== nonce || attribute(last, 'c') !== btoa(header)) return false;
   const signed = `${first},${reply},${last.slice(0, last.lastIndexOf(',p='))}`;
   const clientKey = xor(sign(verifier.storedKey, signed), Buffer.from(attribute(last, 'p'), 'base64'));
