@@ -1,4 +1,4 @@
-import { Socket, type SocketConstructorOpts } from 'node:net';
+import { connect, Socket, type SocketConstructorOpts } from 'node:net';
 import pg from 'pg';
 import { repeat, type Timing, timeOnce } from './timing.ts';
 
@@ -6,6 +6,7 @@ const DATA_ROW = 0x44;
 const COPY_DATA = 0x64;
 const ERROR = 0x45;
 const READY = 0x5a;
+const CANCEL_REQUEST = 80877102;
 
 export type TextRows = (string | null)[][];
 
@@ -37,7 +38,10 @@ function decodeRow(body: Buffer): (string | null)[] {
  * each value, which for a large result takes longer than the server does, and which the peers are not charged for.
  */
 export class Connection {
-  private constructor(private readonly socket: Socket) {}
+  private constructor(
+    private readonly socket: Socket,
+    private readonly key: readonly number[],
+  ) {}
 
   /** `pg` logs in, then hands over its socket. */
   static async open(config: pg.ClientConfig): Promise<Connection> {
@@ -52,7 +56,8 @@ export class Connection {
     const client = new pg.Client({ ...config, stream: () => socket });
     client.on('error', () => {});
     await client.connect();
-    return new Connection(socket.removeAllListeners('data'));
+    const { processID, secretKey } = client as unknown as Record<string, number>;
+    return new Connection(socket.removeAllListeners('data'), [processID, secretKey]);
   }
 
   /** Sends a simple Query. */
@@ -106,6 +111,19 @@ export class Connection {
 
   time(sql: string): Promise<Timing<Reply>> {
     return repeat(() => timeOnce(() => this.send(sql)));
+  }
+
+  /** Sends a cancel request, on a connection of its own. */
+  cancel(): void {
+    const packet = Buffer.from(Int32Array.of(16, CANCEL_REQUEST, ...this.key).buffer).swap32();
+    connect(this.socket.remotePort as number, this.socket.remoteAddress)
+      .resume()
+      .write(packet);
+  }
+
+  /** Goes without a word. */
+  drop(): void {
+    this.socket.destroy();
   }
 
   close(): void {
