@@ -49,7 +49,8 @@ export interface Synopsis {
 
 /** Its methods may allocate; the caller frees. `valid` is the frame's mask, or 0. */
 export interface Decoder {
-  read(frame: number, valid: number, values: number): void;
+  /** Cells from `until` on may be left out. */
+  read(frame: number, valid: number, values: number, until?: number): void;
   /**
    * Reads at least the values in the range, and writes a mask of those that it read. False if there are none, and
    * null where `read` would be as quick.

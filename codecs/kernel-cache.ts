@@ -18,16 +18,27 @@ export function trimCache(): void {
   epoch++;
 }
 
+/** Changes whenever the cache is emptied. */
+export function cacheEpoch(): number {
+  return epoch;
+}
+
+/** Room that lasts for this epoch. */
+export function reserve(bytes: number): number {
+  const address = top;
+  const end = top + Math.ceil(bytes / 64 + 1) * 64;
+  if (!(end <= heap.byteLength)) throw new DatabaseError('53200', 'a chunk is too large to decode');
+  top = end;
+  return address;
+}
+
 /** Gives the address of `bytes` bytes, which `fill` writes whenever the cache does not hold them. */
 export function cached(bytes: number, fill: (address: number) => void): () => number {
   let filledIn = -1;
   let address = 0;
   return () => {
     if (filledIn === epoch) return address;
-    const end = top + Math.ceil(bytes / 64 + 1) * 64;
-    if (!(end <= heap.byteLength)) throw new DatabaseError('53200', 'a chunk is too large to decode');
-    address = top;
-    top = end;
+    address = reserve(bytes);
     fill(address);
     filledIn = epoch;
     return address;

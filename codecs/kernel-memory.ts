@@ -72,14 +72,18 @@ export function addressOf(bytes: Uint8Array): number {
   return bytes.buffer === heap ? bytes.byteOffset : stage(bytes);
 }
 
+/** Gives the exports of a module that imports this thread's memory. */
+export function instantiate<Exports>(module: Uint8Array<ArrayBuffer>): Exports {
+  return new WebAssembly.Instance(new WebAssembly.Module(module), { env: { memory } }).exports as Exports;
+}
+
 /** Instantiates the module built from `kernels/<name>.ts` at its first use. */
 export function kernelModule<Exports>(name: string): () => Exports {
   let exports: Exports | undefined;
   return () => {
     if (exports === undefined) {
       const path = createRequire(import.meta.url).resolve(`#dist/kernels/${name}.wasm`);
-      const module = new WebAssembly.Module(readFileSync(path));
-      exports = new WebAssembly.Instance(module, { env: { memory } }).exports as Exports;
+      exports = instantiate<Exports>(readFileSync(path));
     }
     return exports;
   };

@@ -16,8 +16,8 @@ export interface KeyCoder {
 }
 
 export interface KeyDecoder extends Pick<Decoder, 'synopsis'> {
-  /** Gives the address of the frame's lanes, on the stack. */
-  readLanes(frame: number, valid: number): number;
+  /** Gives the address of the frame's lanes, on the stack. Those from `until` on may be left out. */
+  readLanes(frame: number, valid: number, until: number): number;
 }
 
 export interface KeyedCodec extends Codec {
@@ -77,9 +77,9 @@ export function keyedCodec(coder: KeyCoder): KeyedCodec {
       const { readLanes, synopsis } = coder.open(stored, mapping, unmap);
       const bytes = CELL_BYTES[stored.type];
       return {
-        read(frame, valid, values) {
-          unmap(readLanes(frame, valid), stored.frames[frame].cells, values);
-          const missed = misses.get(frame);
+        read(frame, valid, values, until = stored.frames[frame].cells) {
+          unmap(readLanes(frame, valid, until), until, values);
+          const missed = misses.size > 0 && misses.get(frame);
           if (missed) cellKernels().patch(bytes, stage(missed), missed.length / (2 + bytes), values);
         },
         synopsis: (frame) => (synopsis && onlyZeros(misses.get(frame), bytes) ? synopsis(frame) : null),

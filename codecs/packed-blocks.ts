@@ -18,7 +18,7 @@ const packKernel = kernelModule<{
 }>('pack');
 
 const unpackKernel = kernelModule<{
-  unpack(block: number, count: number, valid: number, cells: number, lanes: number): void;
+  unpack(block: number, valid: number, cells: number, lanes: number): void;
 }>('unpack');
 
 const LEFT = 1;
@@ -108,10 +108,10 @@ export function packBlocks(frames: readonly MaskedFrame[], keys: number): Uint8A
   });
 }
 
-/** Gives the address of the lanes, on the stack. */
-export function unpackBlock(block: number, frame: Frame, valid: number): number {
-  const lanes = allocateLanes(frame.cells);
-  unpackKernel().unpack(block, frame.count, valid, frame.cells, lanes);
+/** Gives the address of the lanes of a block's first cells, on the stack. */
+export function unpackBlock(block: number, valid: number, cells: number): number {
+  const lanes = allocateLanes(cells);
+  unpackKernel().unpack(block, valid, cells, lanes);
   return lanes;
 }
 
@@ -135,6 +135,6 @@ export function packSeries(keys: number, length: number): Uint8Array {
 export function unpackSeries(series: Uint8Array, visit: (lanes: number, first: number, count: number) => void): void {
   const reader = new ByteReader(series);
   for (const frame of seriesFrames(reader.count())) {
-    withScratch(() => visit(unpackBlock(addressOf(reader.bytes()), frame, 0), frame.first, frame.count));
+    withScratch(() => visit(unpackBlock(addressOf(reader.bytes()), 0, frame.cells), frame.first, frame.count));
   }
 }

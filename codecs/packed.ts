@@ -6,6 +6,6 @@ export const packed = keyedCodec({
   name: 'packed',
   encode: ({ frames }, { keys }) => packBlocks(frames, keys),
   open: (stored) => ({
-    readLanes: (frame, valid) => unpackBlock(stored.unit(frame + 1), stored.frames[frame], valid),
+    readLanes: (frame, valid, until) => unpackBlock(stored.unit(frame + 1), valid, until),
   }),
 });

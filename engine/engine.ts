@@ -1,4 +1,5 @@
 import type { Box, Column } from '../codecs/column.ts';
+import type { FileStore } from '../storage/file-store.ts';
 import type { Expression } from './expression.ts';
 import type { Operator } from './operator.ts';
 import type { Plan } from './plan.ts';
@@ -27,7 +28,7 @@ export interface Slab {
 export interface Prepared {
   /** Gives the same array as the plan that was prepared. This is the one to send to workers. */
   readonly plan: Plan;
-  /** For cutting the array into tasks. The main thread never reads through it. */
+  /** For cutting the array into tasks, not for reading. */
   readonly operator: Operator;
   /** Frees the results that `plan` holds. An abort of the run does so too. */
   release(): void;
@@ -38,10 +39,13 @@ export interface Executor {
   readonly threads: number;
   /** What one task may allocate. */
   readonly taskBytes: number;
+  readonly store: FileStore;
   /** Optimises a plan whose columns are all wanted, and computes its small aggregates on all threads. */
   prepare(plan: Plan, run: Run): Promise<Prepared>;
   /** `setup` is cloned once to each worker that gets a task. The caller must close the job. */
   open<Setup, Input, Output>(kind: JobKind<Setup, Input, Output>, setup: Setup, run: Run): Job<Input, Output>;
+  /** The same on the main thread, for work that is sure to be short: see tiling/light-plans.ts. */
+  openLocal<Setup, Input, Output>(kind: JobKind<Setup, Input, Output>, setup: Setup, run: Run): Job<Input, Output>;
 }
 
 export interface Engine extends Executor {

@@ -3,6 +3,7 @@ import { limitCache } from '../codecs/kernel-cache.ts';
 import { scaleCaches } from '../storage/bounded-cache.ts';
 import { FolderStore } from '../storage/folder-store.ts';
 import type { Engine } from './engine.ts';
+import { localJob } from './pool/local-job.ts';
 import { Pool } from './pool/pool.ts';
 import { prepare } from './prepare.ts';
 import { distinctValues } from './read/distinct-values.ts';
@@ -37,7 +38,9 @@ export function startEngine({ storeFolder, threads: wished, memoryBytes = DEFAUL
   const engine: Engine = {
     threads,
     taskBytes,
+    store,
     open: (kind, setup, run) => pool.open(kind, setup, run),
+    openLocal: (kind, setup, run) => localJob(kind, setup, run, store, taskBytes),
     prepare: (plan, run) => prepare(plan, engine, store, results, run),
     async *rows(wished, encoding, run) {
       const request = inStoredOrder(wished, store);

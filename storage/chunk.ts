@@ -29,8 +29,16 @@ export interface Chunk extends Summarised {
   /**
    * Decodes a block, and says which cells exist and are not null. The others hold arbitrary bits, as do all for
    * `none`. Given `wanted`, values outside it may be reported as null: a value index then reads only those bins.
+   * The values from cell `until` on may be left arbitrary.
    */
-  readBlock(attribute: number, block: number, values: number, valid: number, wanted?: ValueRange): Coverage;
+  readBlock(
+    attribute: number,
+    block: number,
+    values: number,
+    valid: number,
+    wanted?: ValueRange,
+    until?: number,
+  ): Coverage;
   /** False only on proof that no value lies in the range: from its summary, or from the bins that it holds. */
   mayHold(attribute: number, range: ValueRange): boolean;
   /**

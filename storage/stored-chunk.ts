@@ -19,6 +19,8 @@ import { StoredColumn } from './stored-column.ts';
 const MEGABYTE = 1024 * 1024;
 const columns = new BoundedCache<ColumnRecord, StoredColumn>(192 * MEGABYTE, () => new WeakMap());
 const existences = new BoundedCache<ChunkRecord, Existence>(32 * MEGABYTE, () => new WeakMap());
+/** A scan asks for the same column block after block. */
+let last: { readonly record: ColumnRecord; readonly column: StoredColumn } | null = null;
 const NO_MASKS: ReadonlyMap<number, Uint8Array> = new Map();
 
 /** A chunk as a version sees it. Where the axes have grown since it was written, the new cells are empty. */
@@ -62,7 +64,7 @@ export class StoredChunk implements Chunk {
   }
 
   blockCells(): Int32Array {
-    return this.existence().cells;
+    return (this.record.exists ? this.existence() : this.written.whole()).cells;
   }
 
   blockSummaries(attribute: number): Summaries {
@@ -79,10 +81,17 @@ export class StoredChunk implements Chunk {
     return 'some';
   }
 
-  readBlock(attribute: number, block: number, values: number, valid: number, wanted?: ValueRange): Coverage {
+  readBlock(
+    attribute: number,
+    block: number,
+    values: number,
+    valid: number,
+    wanted?: ValueRange,
+    until?: number,
+  ): Coverage {
     const column = wanted && !this.mayHold(attribute, wanted) ? null : this.column(attribute);
     if (!column) return 'none';
-    if (!this.hasGrown(block)) return column.read(block, values, valid, wanted);
+    if (!this.hasGrown(block)) return column.read(block, values, valid, wanted, until);
     return withScratch(() => {
       const bytes = CELL_BYTES[this.layout.columns[attribute].type];
       const box = this.written.boxOf(block);
@@ -146,8 +155,11 @@ export class StoredChunk implements Chunk {
   private column(attribute: number): StoredColumn | null {
     const record = this.recordOf(attribute);
     if (!record) return null;
-    const known = columns.get(record);
-    if (known) return known;
+    if (last?.record !== record) last = { record, column: columns.get(record) ?? this.openColumn(attribute, record) };
+    return last.column;
+  }
+
+  private openColumn(attribute: number, record: ColumnRecord): StoredColumn {
     const { type, index } = this.layout.columns[attribute];
     const column = new StoredColumn(this.store, type, this.written, record);
     const held = record.body.length - bytesBeyondPage(record.body);

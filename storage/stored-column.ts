@@ -8,6 +8,7 @@ import { lazy } from '../codecs/lazy.ts';
 import { decodeMasks } from '../codecs/mask.ts';
 import { summariesBelow } from '../codecs/nested-summary.ts';
 import {
+  mayHold,
   newSummaries,
   type Summaries,
   type Summary,
@@ -20,7 +21,13 @@ import type { Coverage } from './chunk.ts';
 import type { ColumnRecord } from './chunk-record.ts';
 import type { FileStore } from './file-store.ts';
 import { readPart } from './part.ts';
-import { readUnits } from './unit-table.ts';
+import { UnitTable } from './unit-table.ts';
+
+interface Body {
+  readonly decoder: Decoder;
+  /** By frame. */
+  readonly masks: () => readonly (Uint8Array | null)[];
+}
 
 /** One attribute of one chunk, in the extent that it was written with. Its body is read when cells are asked for. */
 export class StoredColumn {
@@ -29,6 +36,7 @@ export class StoredColumn {
   private readonly blocks: readonly number[];
   private readonly frameOf: Int32Array;
   private readonly unitTable: Uint8Array;
+  private body: Body | null = null;
 
   constructor(
     private readonly store: FileStore,
@@ -51,55 +59,18 @@ export class StoredColumn {
     this.unitTable = head.rest();
   }
 
-  private readonly frames = lazy((): Frame[] => {
-    let first = 0;
-    return this.blocks.map((block) => {
-      const { size, cells } = this.grid.boxOf(block);
-      const count = this.summaries.count[block];
-      first += count;
-      return { size, cells, count, first: first - count };
-    });
-  });
-
-  private readonly units = lazy(() => readUnits(new ByteReader(this.unitTable), this.store, this.record.body));
-
-  /** By frame. */
-  private readonly masks = lazy((): (Uint8Array | null)[] => {
-    const partial = this.frames().filter(({ count, cells }) => count < cells);
-    const sizes = partial.map(({ cells }) => cells);
-    const masks = sizes.length > 0 ? decodeMasks(this.unitBytes(0).slice(), sizes) : [];
-    let next = 0;
-    return this.frames().map(({ count, cells }) => (count < cells ? masks[next++] : null));
-  });
-
-  private readonly decoder = lazy(
-    (): Decoder =>
-      CODECS[this.record.codec].open({
-        type: this.type,
-        frames: this.frames(),
-        unit: (at) => this.unit(at + 1),
-        unitBytes: (at) => this.unitBytes(at + 1),
-        maskedFrames: () =>
-          this.masks().map((mask, at) => ({
-            ...this.frames()[at],
-            start: this.grid.boxOf(this.blocks[at]).start,
-            valid: mask ? stage(mask) : 0,
-          })),
-      }),
-  );
-
-  read(block: number, values: number, valid: number, wanted?: ValueRange): Coverage {
+  read(block: number, values: number, valid: number, wanted?: ValueRange, until?: number): Coverage {
     const frame = this.frameOf[block];
-    if (frame < 0) return 'none';
+    if (frame < 0 || (wanted && !mayHold(summaryAt(this.summaries, block), wanted))) return 'none';
     trimCache();
     const marked = mark();
     try {
-      const decoder = this.decoder();
+      const { decoder, masks } = this.body ?? this.openBody();
       const found = wanted && decoder.readWithin?.(frame, wanted, values, valid);
       if (typeof found === 'boolean') return found ? 'some' : 'none';
-      const mask = this.masks()[frame];
+      const mask = masks()[frame];
       if (mask) heapBytes.set(mask, valid);
-      decoder.read(frame, mask ? valid : 0, values);
+      decoder.read(frame, mask ? valid : 0, values, until);
       return mask ? 'some' : 'all';
     } finally {
       release(marked);
@@ -108,24 +79,47 @@ export class StoredColumn {
 
   summaryWithin(range: ValueRange): Summary | null {
     trimCache();
-    return withScratch(() => this.decoder().summaryWithin?.(range) ?? null);
+    return withScratch(() => this.openBody().decoder.summaryWithin?.(range) ?? null);
   }
 
   synopsis(block: number): Synopsis | null {
     if (this.summaries.count[block] < this.grid.boxOf(block).cells || this.frameOf[block] < 0) return null;
     trimCache();
-    const synopsis = withScratch(() => this.decoder().synopsis?.(this.frameOf[block]));
+    const synopsis = withScratch(() => this.openBody().decoder.synopsis?.(this.frameOf[block]));
     return synopsis ? levelled(synopsis, summaryAt(this.summaries, block)) : null;
   }
 
-  private unit(at: number): number {
-    const { piece, offset } = this.units()[at];
-    return piece() + offset;
-  }
-
-  private unitBytes(at: number): Uint8Array {
-    const address = this.unit(at);
-    return heapBytes.subarray(address, address + this.units()[at].length);
+  private openBody(): Body {
+    if (this.body) return this.body;
+    const { type, grid, blocks, record } = this;
+    let first = 0;
+    const frames = blocks.map((block): Frame => {
+      const { size, cells } = grid.boxOf(block);
+      const count = this.summaries.count[block];
+      first += count;
+      return { size, cells, count, first: first - count };
+    });
+    const units = new UnitTable(new ByteReader(this.unitTable), this.store, record.body);
+    const masks = lazy(() => {
+      const sizes = frames.filter(({ count, cells }) => count < cells).map(({ cells }) => cells);
+      const partial = sizes.length > 0 ? decodeMasks(units.bytesOf(0).slice(), sizes) : [];
+      let next = 0;
+      return frames.map(({ count, cells }) => (count < cells ? partial[next++] : null));
+    });
+    const decoder = CODECS[record.codec].open({
+      type,
+      frames,
+      unit: (at) => units.addressOf(at + 1),
+      unitBytes: (at) => units.bytesOf(at + 1),
+      maskedFrames: () =>
+        masks().map((mask, at) => ({
+          ...frames[at],
+          start: grid.boxOf(blocks[at]).start,
+          valid: mask ? stage(mask) : 0,
+        })),
+    });
+    this.body = { decoder, masks };
+    return this.body;
   }
 }
 

@@ -12,6 +12,8 @@ import type { Metadata } from './schema.ts';
 import { StoredChunk } from './stored-chunk.ts';
 import { mergeTotals, type Totals, totalsOf } from './totals.ts';
 
+const MOST_BY_PLACE = 4096;
+
 /** A root page, and the cells that its ref adds. Those are applied in memory, and only as far as a reader needs. */
 export class StoredManifest implements Manifest {
   readonly store: FileStore;
@@ -19,6 +21,7 @@ export class StoredManifest implements Manifest {
   readonly attributes: readonly Attribute[];
   readonly metadata: Metadata;
   private readonly opened = new WeakMap<ChunkRecord, Chunk>();
+  private readonly byPlace = new Map<number, Chunk>();
 
   constructor(
     readonly ref: ManifestRef,
@@ -98,8 +101,21 @@ export class StoredManifest implements Manifest {
   }
 
   chunkAt(coordinates: readonly number[]): Chunk | null {
+    // An axial address takes big integers and a search of the directory, and a scan asks for each chunk many times.
+    const { shape, chunkShape } = this.layout;
+    let place = 0;
+    for (let axis = 0; axis < shape.length; axis++) {
+      const length = Math.ceil(shape[axis] / chunkShape[axis]);
+      if (!(coordinates[axis] < length)) return null;
+      place = place * length + coordinates[axis];
+    }
+    const known = this.byPlace.get(place);
+    if (known) return known;
     const record = this.state.recordAt(coordinates);
-    return record && this.open(coordinates, record);
+    const chunk = record && this.open(coordinates, record);
+    if (this.byPlace.size >= MOST_BY_PLACE) this.byPlace.clear();
+    if (chunk && place < 2 ** 53) this.byPlace.set(place, chunk);
+    return chunk;
   }
 
   chunks(box?: Box, admit?: (node: Summarised) => boolean): Chunk[] {

@@ -3,8 +3,9 @@ import type { ByteReader } from '../codecs/byte-reader.ts';
 import type { ByteWriter } from '../codecs/byte-writer.ts';
 import { checksum } from '../codecs/checksum.ts';
 import { totalBytes } from '../codecs/codec.ts';
-import { cached } from '../codecs/kernel-cache.ts';
+import { cacheEpoch, reserve } from '../codecs/kernel-cache.ts';
 import { allocate, heapBytes, withScratch } from '../codecs/kernel-memory.ts';
+import { lastThat } from '../codecs/last-that.ts';
 import type { Part } from './chunk-record.ts';
 import type { FileStore } from './file-store.ts';
 import { isPointer, readInto, readPart } from './part.ts';
@@ -49,36 +50,64 @@ export function writeUnits(head: ByteWriter, units: readonly Uint8Array[], defla
   });
 }
 
-export interface Unit {
-  /** The piece's address in the kernel cache. */
-  readonly piece: () => number;
-  readonly offset: number;
-  readonly length: number;
+interface Piece {
+  readonly part: Part;
+  readonly deflated: boolean;
+  /** Its units are from `first` up to `end`, and have this many bytes. */
+  readonly first: number;
+  readonly end: number;
+  readonly bytes: number;
 }
 
-export function readUnits(head: ByteReader, store: FileStore, body: Part): Unit[] {
-  const units: Unit[] = [];
-  const pieces = head.count();
-  for (let number = 0, start = 0; number < pieces; number++) {
-    const lengths = head.counts();
-    const bytes = lengths.reduce((sum, length) => sum + length, 0);
-    const deflated = head.count();
-    const length = deflated || bytes;
-    const sum = pieces > 1 ? head.word() : null;
-    const part = isPointer(body)
-      ? { file: body.file, offset: body.offset + start, length, checksum: sum ?? body.checksum }
-      : body.subarray(start, start + length);
-    const piece = cached(bytes, (address) => {
-      if (deflated) heapBytes.set(inflateRawSync(readPart(store, part), { maxOutputLength: bytes }), address);
-      else if (isPointer(part)) readInto(store, part, heapBytes.subarray(address, address + bytes));
-      else heapBytes.set(part, address);
-    });
-    let offset = 0;
-    for (const length of lengths) {
-      units.push({ piece, offset, length });
-      offset += length;
+/** Finds a column's units in the kernel cache. A scan asks once a block, so what it needs is in flat arrays. */
+export class UnitTable {
+  private readonly pieces: Piece[] = [];
+  private readonly lengths: number[] = [];
+  /** 0 for a unit that the cache does not hold. */
+  private readonly addresses: number[];
+  private epoch = cacheEpoch();
+
+  constructor(
+    head: ByteReader,
+    private readonly store: FileStore,
+    body: Part,
+  ) {
+    const { pieces, lengths } = this;
+    for (let count = head.count(), start = 0; pieces.length < count; ) {
+      const first = lengths.length;
+      let bytes = 0;
+      for (let units = head.count(); units > 0; units--) bytes += lengths[lengths.push(head.count()) - 1];
+      const deflated = head.count();
+      const length = deflated || bytes;
+      const sum = count > 1 ? head.word() : null;
+      const part = isPointer(body)
+        ? { file: body.file, offset: body.offset + start, length, checksum: sum ?? body.checksum }
+        : body.subarray(start, start + length);
+      pieces.push({ part, deflated: deflated > 0, first, end: lengths.length, bytes });
+      start += length;
     }
-    start += length;
+    this.addresses = lengths.map(() => 0);
   }
-  return units;
+
+  addressOf(unit: number): number {
+    if (this.epoch !== cacheEpoch()) {
+      this.epoch = cacheEpoch();
+      this.addresses.fill(0);
+    }
+    if (this.addresses[unit] === 0) this.load(this.pieces[lastThat(this.pieces, ({ first }) => first <= unit)]);
+    return this.addresses[unit];
+  }
+
+  bytesOf(unit: number): Uint8Array {
+    const address = this.addressOf(unit);
+    return heapBytes.subarray(address, address + this.lengths[unit]);
+  }
+
+  private load({ part, deflated, first, end, bytes }: Piece): void {
+    let address = reserve(bytes);
+    if (deflated) heapBytes.set(inflateRawSync(readPart(this.store, part), { maxOutputLength: bytes }), address);
+    else if (isPointer(part)) readInto(this.store, part, heapBytes.subarray(address, address + bytes));
+    else heapBytes.set(part, address);
+    for (let unit = first; unit < end; address += this.lengths[unit++]) this.addresses[unit] = address;
+  }
 }

@@ -57,8 +57,21 @@ function unpackGroups<T>(widest: i32, signed: bool, data: usize, groups: usize, 
   else Lanes.unpackGroups<T>(Method.ANY_WIDTH, false, data, groups, out);
 }
 
+/** Counts the set bits of so many 16-bit words of a mask, or with `whole` the words that have any. */
+function countIn(mask: usize, words: usize, whole: bool): usize {
+  let count: usize = 0;
+  let at = mask;
+  for (const end = mask + 2 * words; at + 16 <= end; at += 16) {
+    if (whole) count += 8 - popcnt(i16x8.bitmask(i16x8.eq(v128.load(at), i16x8.splat(0))));
+    else count += <usize>(popcnt(load<u64>(at)) + popcnt(load<u64>(at, 8)));
+  }
+  for (; at < mask + 2 * words; at += 2) count += whole ? <usize>(load<u16>(at) !== 0) : popcnt<u32>(load<u16>(at));
+  return count;
+}
+
 /** Fills `widths` with a byte for each group. A group of nulls has no code, and gets 0. */
-function readWidths(codes: usize, named: usize, bias: i32, widest: i32, mask: usize, groups: usize): void {
+function readWidths(codes: usize, bias: i32, widest: i32, mask: usize, groups: usize): void {
+  const named = mask === 0 ? groups : countIn(mask, groups, true);
   const biased = i8x16.add(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), i8x16.splat(<i8>bias));
   const byCode = i8x16.replace_lane(i8x16.replace_lane(biased, 0, 0), 15, <i8>widest);
   for (let at: usize = 0; at < named; at += 16) {
@@ -102,7 +115,7 @@ function addUp<T>(cells: usize, length: i32, stride: i32): void {
   }
 }
 
-function unpackAs<T>(mode: i32, count: i32, valid: usize, cells: i32, out: usize): void {
+function unpackAs<T>(mode: i32, valid: usize, cells: i32, out: usize): void {
   if (mode & CONSTANT) {
     memory.fill(out, 0, <usize>cells * sizeof<T>());
     return;
@@ -114,24 +127,25 @@ function unpackAs<T>(mode: i32, count: i32, valid: usize, cells: i32, out: usize
   const widest = <i32>Header.read();
   const named = <usize>Header.read();
   const codes = Header.position();
-  const length = mode & COMPACT ? count : cells;
+  const compact = (mode & COMPACT) !== 0 && valid !== 0;
+  const length = compact ? <i32>countIn(valid, <usize>(cells + 15) >>> 4, false) : cells;
   const groups = <usize>(length + 15) >>> 4;
-  readWidths(codes, named, bias, widest, valid, groups);
+  readWidths(codes, bias, widest, compact ? 0 : valid, groups);
   unpackGroups<T>(widest, signed, codes + ((named + 1) >>> 1), groups, out);
   addLeft<T>(out, Header.leftUntil(mode, stride, length), first);
   if (mode & UP) addUp<T>(out, length, stride);
-  if (mode & COMPACT && valid !== 0) spread<T>(out, count, valid, cells, out);
+  if (compact) spread<T>(out, length, valid, cells, out);
 }
 
-/** Decodes a packed block into lanes, which need room for 16 more cells. */
-export function unpack(block: usize, count: i32, valid: usize, cells: i32, lanes: usize): void {
+/** Decodes the first cells of a packed block into lanes, which need room for 16 more cells. */
+export function unpack(block: usize, valid: usize, cells: i32, lanes: usize): void {
   const mode = <i32>load<u8>(block);
   const laneBytes = 1 << ((mode >>> 4) & 3);
   Header.seek(block + 1);
   store<i64>(lanes + LANES_BASE, Header.readSigned());
   store<i32>(lanes + LANES_BYTES, laneBytes);
   store<i32>(lanes + LANES_SHIFT, mode & SHIFTED ? <i32>Header.read() : 0);
-  if (laneBytes === 2) unpackAs<u16>(mode, count, valid, cells, lanes + LANES_DATA);
-  else if (laneBytes === 4) unpackAs<u32>(mode, count, valid, cells, lanes + LANES_DATA);
-  else unpackAs<u64>(mode, count, valid, cells, lanes + LANES_DATA);
+  if (laneBytes === 2) unpackAs<u16>(mode, valid, cells, lanes + LANES_DATA);
+  else if (laneBytes === 4) unpackAs<u32>(mode, valid, cells, lanes + LANES_DATA);
+  else unpackAs<u64>(mode, valid, cells, lanes + LANES_DATA);
 }

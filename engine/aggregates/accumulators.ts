@@ -24,7 +24,7 @@ export interface AccumulatorKind {
 
 type Target = [mask: Mask, slots: number, runs: number, length: number, spread: boolean, state: number, stride: number];
 
-const sums = kernelModule<{ sum(single: boolean, values: number, ...target: Target): number }>('sums');
+const sums = kernelModule<{ sum(type: number, values: number, period: number, ...target: Target): number }>('sums');
 const extremes = kernelModule<{ extreme(type: number, greatest: boolean, values: number, ...target: Target): void }>(
   'extremes',
 );
@@ -64,15 +64,16 @@ function addSum(into: Planes, slot: number, counted: number, x: number, lost: nu
 }
 
 /**
- * Takes float4 or float8, or else int8, which is added in two parts and so counted twice. The sum and what it has lost
+ * Takes any number. An int8 is added in two parts and so counted twice. The sum and what it has lost
  * together hold a sum of integers exactly.
  */
 function sum(int8: boolean): AccumulatorKind {
   return {
     planes: 3,
     add(planes, [{ type, values }], mask, runs) {
+      const code = TYPE_CODES[int8 ? 'float8' : type];
       for (const part of int8 ? splitInt8(values, runs.runs * runs.length) : [values]) {
-        if (sums().sum(type === 'float4', part, ...targetOf(planes, mask, runs))) raise(OVERFLOW, 'float8');
+        if (sums().sum(code, part, runs.period, ...targetOf(planes, mask, runs))) raise(OVERFLOW, 'float8');
       }
     },
     merge: (into, from, slot) => addSum(into, slot, from[0][slot], from[1][slot], from[2][slot]),

@@ -17,6 +17,7 @@ export const job: JobKind<
   Slab | Float64Array
 > = {
   module: 'engine/aggregates/aggregate-job',
+  batched: true,
   async start({ plan, wanted }, context) {
     const aggregation = await Aggregation.open(plan, wanted, context);
     return async ({ box, region }) => {

@@ -34,6 +34,8 @@ export class Aggregation {
   ) {
     this.grouping = new Grouping(plan, this.binder);
     this.accumulators = new AccumulatorSet(this.binder, plan.input.shape);
+    for (const column of wanted)
+      if (/^(sum|avg)$/.test(plan.calls[column].name)) this.accumulators.of(plan.calls[column]);
     this.sources = wanted.map((column) => {
       const call = plan.calls[column];
       if (!call.percentile) return this.accumulators.of(call);

@@ -24,28 +24,33 @@ export interface Accumulator extends Feed {
   readonly filterBounds?: BoundsFunction;
 }
 
-/** Kernels take float4, float8 and int8. A widening cast changes nothing that an accumulator computes. */
-function asKernelType(operand: Expression): Expression {
-  if (operand.kind === 'cast' && operand.type === 'float8' && isLossless(operand.operand.type, operand.type)) {
-    return asKernelType(operand.operand);
-  }
+/** A widening cast changes nothing that an accumulator computes. */
+function unwidened(operand: Expression): Expression {
+  return operand.kind === 'cast' && operand.type === 'float8' && isLossless(operand.operand.type, operand.type)
+    ? unwidened(operand.operand)
+    : operand;
+}
+
+/** The kernel of sums takes any number, and that of extremes float4, float8 and int8. */
+function asKernelType(operand: Expression, sums: boolean): Expression {
+  if (sums && operand.type !== 'bool') return operand;
   if (operand.type === 'int4') return castTo('float8', operand);
   return isLossless(operand.type, 'float4') ? castTo('float4', operand) : operand;
 }
 
 /** The accumulator of a call, and its operands with the one to accumulate first. */
 function recipeOf({ name, operands }: AggregateCall): [AccumulatorName, readonly Expression[]] {
-  if (name === 'count' || name === 'regr_count') return ['count', operands];
+  if (name === 'count' || name === 'regr_count') return ['count', operands.map(unwidened)];
   const floats = operands.map((operand) => castTo('float8', operand));
   if (name === 'regr_avgx' || name === 'regr_avgy') return ['sum', name === 'regr_avgx' ? floats.toReversed() : floats];
   if (name !== 'sum' && name !== 'avg' && name !== 'min' && name !== 'max')
     return [operands.length === 2 ? 'pairs' : 'moments', floats];
-  const operand = asKernelType(operands[0]);
   const kind = name === 'avg' ? 'sum' : name;
+  const operand = asKernelType(unwidened(operands[0]), kind === 'sum');
   return [operand.type === 'int8' ? `${kind}Int8` : kind, [operand]];
 }
 
-/** Gives calls that need the same state, as `sum(v)` and `avg(v)` do, one accumulator. */
+/** Gives calls that need the same state, as `sum(v)` and `avg(v)` do, one accumulator. A later `count(v)` shares it too. */
 export class AccumulatorSet {
   readonly all: Accumulator[] = [];
   planes = 0;
@@ -64,8 +69,9 @@ export class AccumulatorSet {
     const [name, unbound] = recipeOf(call);
     const { operands, filter } = this.feedOf({ operands: unbound, filter: call.filter });
     const distinct = call.distinct === true && call.name !== 'min' && call.name !== 'max';
-    const key = [name, distinct, ...[filter, ...operands].map((part) => part && this.binder.idOf(part))].join();
-    let accumulator = this.byKey.get(key);
+    const feed = [distinct, ...[filter, ...operands].map((part) => part && this.binder.idOf(part))].join();
+    const key = `${name} ${feed}`;
+    let accumulator = this.byKey.get(key) ?? (name === 'count' ? this.byKey.get(`sum ${feed}`) : undefined);
     if (accumulator === undefined) {
       const kind = ACCUMULATORS[name];
       const operandBounds = operands.map((operand) => boundsFunction(operand, this.shape));

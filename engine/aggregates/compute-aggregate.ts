@@ -4,14 +4,19 @@ import type { ThreadContext } from '../operator.ts';
 import type { Aggregate } from '../plan.ts';
 import { pasteSlab } from '../slabs.ts';
 import { halveAnywhere, halveFirst, tasksOf } from '../tiling/boxes.ts';
-import { inputCellsFor } from '../tiling/task-size.ts';
+import { isLight } from '../tiling/light-plans.ts';
+import { accumulationCost, inputCellsFor } from '../tiling/task-size.ts';
 import { type AggregateTask, job as aggregateJob } from './aggregate-job.ts';
 import { Aggregation } from './aggregation.ts';
 import { State } from './state.ts';
 
+/** For each thread. */
+const FEWEST_AHEAD = 4;
+const MOST_AHEAD = 32;
 const MOST_SLOTS = 1 << 20;
 /** The main thread merges states, so a task reads at least this many cells for each slot that it sends. */
 const CELLS_PER_MERGED_SLOT = 64;
+const MOST_LOCAL_SLOTS = 4096;
 const MOST_SUMMARISED_SLOTS = 1 << 16;
 
 /** Cuts the result where that cuts the input too, so that no states need merging, and only then cuts the input alone. */
@@ -44,6 +49,12 @@ function* planTasks(plan: Aggregate, aggregation: Aggregation, executor: Executo
   }
 }
 
+/** The outputs of the tasks that have run ahead wait on the main thread. */
+function tasksAhead(plan: Aggregate, { bytesPerSlot }: Aggregation, { threads, taskBytes }: Executor): number {
+  const fitting = taskBytes / 8 / (cellsOf(plan.shape) * bytesPerSlot);
+  return Math.min(MOST_AHEAD, Math.max(FEWEST_AHEAD, Math.floor(fitting / threads))) * threads;
+}
+
 /** Computes an aggregate on all threads. `target` starts with no cells, and has the wanted columns. */
 export async function computeAggregate(
   plan: Aggregate,
@@ -61,6 +72,15 @@ export async function computeAggregate(
     pasteSlab(target, whole, summarised, whole);
     return;
   }
+  if (
+    aggregation.mergeable &&
+    isLight(plan.input, accumulationCost(plan), executor.store) &&
+    cellsOf(plan.shape) <= MOST_LOCAL_SLOTS
+  ) {
+    const local = executor.openLocal(aggregateJob, { plan, wanted }, run);
+    pasteSlab(target, whole, (await local.run({ box: whole }).finally(local.close)) as Slab, whole);
+    return;
+  }
   const job = executor.open(aggregateJob, { plan, wanted }, run);
   const boxes: Box[] = [];
   function* tasks(): Generator<AggregateTask> {
@@ -76,7 +96,7 @@ export async function computeAggregate(
     open = undefined;
   };
   try {
-    for await (const output of job.map(tasks(), 4 * executor.threads)) {
+    for await (const output of job.map(tasks(), tasksAhead(plan, aggregation, executor))) {
       const box = boxes.shift() as Box;
       if (open?.box !== box) finishOpen();
       if (!(output instanceof Float64Array)) pasteSlab(target, whole, output, box);

@@ -100,7 +100,7 @@ export function finishCall(
   planes: Planes,
   slots: number,
 ): Column {
-  if (accumulator === 'count') return { type, values: countsOf(planes[0], slots), valid: null };
+  if (name === 'count' || name === 'regr_count') return { type, values: countsOf(planes[0], slots), valid: null };
   if (accumulator === 'moments' || accumulator === 'pairs') return byFormula(deviationFormula(name, planes), slots);
   const valid = countedSlots(planes[0], slots);
   if (accumulator === 'sum' || accumulator === 'sumInt8') {

@@ -19,6 +19,8 @@ export interface Runs {
   readonly runs: number;
   readonly length: number;
   readonly spread: boolean;
+  /** After this many runs, which divides their number, the slots repeat. */
+  readonly period: number;
 }
 
 const words = new Int32Array(heap);
@@ -127,6 +129,7 @@ export class SlotMap {
     let slots = allocateCells('int4', 1);
     words[slots >> 2] = base;
     let runs = 1;
+    let layers = 1;
     for (let axis = 0; axis < axes; axis++) {
       const table = allocateCells('int4', size[axis]);
       if (this.tables[axis]) words.set(this.part(box, axis), table >> 2);
@@ -134,6 +137,7 @@ export class SlotMap {
       const expanded = allocateCells('int4', runs * size[axis]);
       slotKernels().expand(expanded, slots, runs, table, size[axis]);
       slots = expanded;
+      if (layers === runs && varying.length === 0 && this.sharedOffset(box, axis) !== null) layers *= size[axis];
       runs *= size[axis];
     }
     for (const { id, result } of varying) {
@@ -141,7 +145,7 @@ export class SlotMap {
       const { start, size: extent } = this.result;
       slotKernels().addPlaces(slots, values, wrap, start[result], extent[result], this.strides[result], cellsOf(size));
     }
-    return { slots, runs, length, spread };
+    return { slots, runs, length, spread, period: runs / layers };
   }
 
   private part(box: Box, axis: number): Int32Array {

@@ -1,5 +1,6 @@
 import { type Box, cellsOf } from '../../codecs/column.ts';
 import type { Expression } from '../expression.ts';
+import { Fusion } from '../fusion/fusion.ts';
 import { ALL, type Mask, type Tile } from '../tile.ts';
 import { toVector } from '../tiles/columns.ts';
 import { gatherVector, restrideMask, restrideVector } from '../tiles/copy-region.ts';
@@ -43,7 +44,9 @@ export class Evaluator {
     const known = this.known.get(expression);
     if (known && (known.reach === wished || known.reach === this.exists)) return known.operand;
     const reach = wished === this.exists || canFail(expression) ? wished : this.exists;
-    const operand = this.compute(expression, reach);
+    const fusion = Fusion.of(expression, this.cells);
+    const inputs = fusion?.inputs.map((input) => this.value(input, reach));
+    const operand = (inputs && fusion?.run(inputs, this.cells)) ?? this.compute(expression, reach);
     this.known.set(expression, { reach, operand });
     return operand;
   }

@@ -1,8 +1,34 @@
-// Planes: count, sum, and what rounding has taken from the sum.
+// Planes: count, sum, and what rounding has taken from the sum. Cells are int2, int4, float4 or float8.
 import { Bits } from './shared/bits';
+import { FLOAT4, INT2, INT4 } from './shared/codes';
 import { State } from './shared/state';
 
 let overflowed = false;
+/** A byte counts the layers in which a cell has a value. */
+const MOST_LAYERS: usize = 255;
+
+class Cells {
+  /** Four cells of 2 or 4 bytes in 32-bit lanes, with zeros for those that the word's lowest bits leave out. */
+  @inline static four<T>(at: usize, word: u32, masked: bool): v128 {
+    const lanes = sizeof<T>() === 2 ? v128.load16x4_s(at) : v128.load(at);
+    return masked ? v128.and(lanes, Bits.lanes<f32>(word)) : lanes;
+  }
+
+  @inline static widen<T>(lanes: v128): v128 {
+    return isFloat<T>() ? f64x2.promote_low_f32x4(lanes) : f64x2.convert_low_i32x4_s(lanes);
+  }
+
+  /** The first two of four cells as float8, or with `second` the others. */
+  @inline static pair<T>(at: usize, word: u32, masked: bool, second: bool): v128 {
+    if (sizeof<T>() === 8) {
+      const pair = v128.load(at + (second ? 16 : 0));
+      return masked ? v128.and(pair, Bits.lanes<f64>(second ? word >> 2 : word)) : pair;
+    }
+    if (!masked && sizeof<T>() === 4) return Cells.widen<T>(v128.load64_zero(at + (second ? 8 : 0)));
+    const lanes = Cells.four<T>(at, word, masked);
+    return Cells.widen<T>(second ? v128.shuffle<u32>(lanes, lanes, 2, 3, 2, 3) : lanes);
+  }
+}
 
 class Sum {
   @inline static add(at: usize, stride: usize, count: f64, x: f64): void {
@@ -17,17 +43,16 @@ class Sum {
 
   /** The sum of four cells, in two lanes. */
   @inline static four<T>(at: usize, word: u32, masked: bool): v128 {
-    if (masked && sizeof<T>() === 4) {
-      const kept = v128.and(v128.load(at), Bits.lanes<f32>(word));
-      return f64x2.add(f64x2.promote_low_f32x4(kept), f64x2.promote_low_f32x4(i64x2.shuffle(kept, kept, 1, 1)));
-    }
-    const low = State.pair<T>(at);
-    const high = State.pair<T>(at + 2 * sizeof<T>());
-    if (!masked) return f64x2.add(low, high);
-    return f64x2.add(v128.and(low, Bits.lanes<f64>(word)), v128.and(high, Bits.lanes<f64>(word >> 2)));
+    return f64x2.add(Cells.pair<T>(at, word, masked, false), Cells.pair<T>(at, word, masked, true));
   }
 
   @inline static sixteen<T>(at: usize, word: u32, masked: bool): v128 {
+    if (sizeof<T>() === 2) {
+      // A mask's lanes are -1, so this is the sum with its sign changed.
+      const first = i32x4.dot_i16x8_s(v128.load(at), Bits.lanes<i16>(masked ? word : 255));
+      const both = i32x4.add(first, i32x4.dot_i16x8_s(v128.load(at, 16), Bits.lanes<i16>(masked ? word >> 8 : 255)));
+      return f64x2.convert_low_i32x4_s(i32x4.neg(i32x4.add(both, v128.shuffle<u32>(both, both, 2, 3, 2, 3))));
+    }
     const step = 4 * sizeof<T>();
     return f64x2.add(
       f64x2.add(Sum.four<T>(at, word, masked), Sum.four<T>(at + step, word >> 4, masked)),
@@ -35,135 +60,186 @@ class Sum {
     );
   }
 
-  /** As `foldRun`, for fewer than eight cells. */
-  @inline static foldShort<T>(values: usize, mask: usize, cell: usize, length: usize, at: usize, stride: usize): bool {
-    const word = Bits.word(mask, cell, length);
-    if (word === 0) return true;
-    const from = values + cell * sizeof<T>();
-    let sums = Sum.four<T>(from, word, true);
-    if (length > 4) sums = f64x2.add(sums, Sum.four<T>(from + 4 * sizeof<T>(), word >> 4, true));
+  @inline static thirtyTwo<T>(at: usize, word: u32, masked: bool): v128 {
+    return f64x2.add(Sum.sixteen<T>(at, word, masked), Sum.sixteen<T>(at + 16 * sizeof<T>(), word >> 16, masked));
+  }
+
+  /** Returns false, having done nothing, if the run's sum is not finite. */
+  @inline static fold<T>(values: usize, mask: usize, cell: usize, length: usize, at: usize, stride: usize): bool {
+    let sums = f64x2.splat(0);
+    let from = values + cell * sizeof<T>();
+    let count: u32 = 0;
+    if (length < State.SHORT_RUN) {
+      const word = Bits.word(mask, cell, length);
+      count = popcnt(word);
+      sums = Sum.four<T>(from, word, true);
+      if (length > 4) sums = f64x2.add(sums, Sum.four<T>(from + 4 * sizeof<T>(), word >> 4, true));
+    } else {
+      for (; mask === 0 && <usize>count + 32 <= length; count += 32, from += 32 * sizeof<T>()) {
+        sums = f64x2.add(sums, Sum.thirtyTwo<T>(from, 0, false));
+      }
+      // No branch depends on the mask: along a coast, or among scattered nulls, it would be mispredicted.
+      for (let i = <usize>count; i < length; i += 32, from += 32 * sizeof<T>()) {
+        const word = Bits.word(mask, cell + i, length - i);
+        count += popcnt(word);
+        sums = f64x2.add(sums, Sum.thirtyTwo<T>(from, word, true));
+      }
+    }
     const sum = State.total(sums);
     if (sum - sum !== 0) return false;
-    Sum.add(at, stride, <f64>popcnt(word), sum);
+    Sum.add(at, stride, <f64>count, sum);
     return true;
   }
 
-  /** Returns lanes that are set where the sum overflowed. A float4 has 29 bits to spare, and cannot. */
-  @inline static spreadPair<T>(at: usize, stride: usize, x: v128, ones: v128): v128 {
+  /** Adds to two slots. A float4 has 29 bits to spare, and an int2 more, so their sums keep no account of rounding. */
+  @inline static addPair<T>(at: usize, stride: usize, x: v128, counts: v128): void {
     const before = v128.load(at + stride);
     const sum = f64x2.add(before, x);
-    v128.store(at, f64x2.add(v128.load(at), ones));
+    v128.store(at, f64x2.add(v128.load(at), f64x2.convert_low_i32x4_s(counts)));
     v128.store(at + stride, sum);
-    if (sizeof<T>() === 4) return i64x2.splat(0);
+    if (sizeof<T>() === 2 || (sizeof<T>() === 4 && isFloat<T>())) return;
     const part = f64x2.sub(sum, before);
     const lost = f64x2.add(f64x2.sub(before, f64x2.sub(sum, part)), f64x2.sub(x, part));
     v128.store(at + 2 * stride, f64x2.add(v128.load(at + 2 * stride), lost));
+    if (sizeof<T>() === 4) return;
     const infinity = f64x2.splat(Infinity);
     const finite = f64x2.lt(f64x2.pmax(f64x2.abs(before), f64x2.abs(x)), infinity);
-    return v128.and(f64x2.eq(f64x2.abs(sum), infinity), finite);
+    if (v128.any_true(v128.and(f64x2.eq(f64x2.abs(sum), infinity), finite))) overflowed = true;
+  }
+
+  @inline static addFour<T>(at: usize, stride: usize, first: v128, second: v128, counts: v128): void {
+    Sum.addPair<T>(at, stride, first, counts);
+    Sum.addPair<T>(at + 16, stride, second, v128.shuffle<u32>(counts, counts, 2, 3, 2, 3));
+  }
+
+  /**
+   * Spreads up to eight cells of each of some layers, `apart` cells apart, and touches their slots only once. Returns
+   * false, having done nothing, if adding up the layers may have overflowed.
+   */
+  @inline static spreadEight<T>(
+    masked: bool,
+    values: usize,
+    mask: usize,
+    first: usize,
+    left: usize,
+    layers: usize,
+    apart: usize,
+    at: usize,
+    stride: usize,
+  ): bool {
+    const kept = Bits.word(0, 0, min<usize>(left, 8));
+    let a = f64x2.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    let counted: u64 = masked ? 0 : <u64>layers * 0x0101010101010101;
+    for (let cell = first, end = first + layers * apart; cell < end; cell += apart) {
+      const word = masked ? Bits.word(mask, cell, 32) & kept : 0;
+      const low = values + cell * sizeof<T>();
+      const high = low + 4 * sizeof<T>();
+      if (masked) counted += Bits.bytes(word);
+      a = f64x2.add(a, Cells.pair<T>(low, word, masked, false));
+      b = f64x2.add(b, Cells.pair<T>(low, word, masked, true));
+      c = f64x2.add(c, Cells.pair<T>(high, word >> 4, masked, false));
+      d = f64x2.add(d, Cells.pair<T>(high, word >> 4, masked, true));
+    }
+    if (sizeof<T>() === 8 && layers > 1) {
+      const all = f64x2.add(f64x2.add(a, b), f64x2.add(c, d));
+      if (v128.any_true(f64x2.sub(all, all))) return false;
+    }
+    const counts = i16x8.extend_low_i8x16_u(i64x2.splat(counted));
+    Sum.addFour<T>(at, stride, a, b, i32x4.extend_low_i16x8_u(counts));
+    Sum.addFour<T>(at + 32, stride, c, d, i32x4.extend_high_i16x8_u(counts));
+    return true;
   }
 }
 
-/** Returns false, having done nothing, if the run's sum is not finite. */
-function foldRun<T>(values: usize, mask: usize, cell: usize, length: usize, at: usize, stride: usize): bool {
-  let sums = f64x2.splat(0);
-  let count: u32 = 0;
-  for (let i: usize = 0; i < length; i += 32) {
-    const word = Bits.word(mask, cell + i, length - i);
-    if (word === 0) continue;
-    const low = values + (cell + i) * sizeof<T>();
-    const high = low + 16 * sizeof<T>();
-    count += popcnt(word);
-    if (word === <u32>-1)
-      sums = f64x2.add(sums, f64x2.add(Sum.sixteen<T>(low, 0, false), Sum.sixteen<T>(high, 0, false)));
-    else sums = f64x2.add(sums, f64x2.add(Sum.sixteen<T>(low, word, true), Sum.sixteen<T>(high, word >> 16, true)));
-  }
-  const sum = State.total(sums);
-  if (sum - sum !== 0) return false;
-  Sum.add(at, stride, <f64>count, sum);
-  return true;
-}
-
-function spreadRun<T>(values: usize, mask: usize, cell: usize, length: usize, first: usize, stride: usize): void {
-  const ones = f64x2.splat(1);
-  let over = i64x2.splat(0);
-  for (let i: usize = 0; i < length; i += 32) {
-    let word = Bits.word(mask, cell + i, length - i);
-    let from = values + (cell + i) * sizeof<T>();
-    let at = first + (i << 3);
-    if (word === <u32>-1) {
-      for (const end = at + 256; at < end; at += 32, from += 4 * sizeof<T>()) {
-        over = v128.or(over, Sum.spreadPair<T>(at, stride, State.pair<T>(from), ones));
-        over = v128.or(over, Sum.spreadPair<T>(at + 16, stride, State.pair<T>(from + 2 * sizeof<T>()), ones));
-      }
-      continue;
-    }
-    if (sizeof<T>() === 4) {
-      // No branch depends on the mask: along a coast they would be mispredicted.
-      for (
-        const end = word === 0 ? at : at + (min<usize>(32, length - i) << 3);
-        at < end;
-        word >>= 4, at += 32, from += 16
-      ) {
-        const kept = v128.and(v128.load(from), Bits.lanes<f32>(word));
-        Sum.spreadPair<T>(at, stride, f64x2.promote_low_f32x4(kept), v128.and(ones, Bits.lanes<f64>(word)));
-        const high = f64x2.promote_low_f32x4(i64x2.shuffle(kept, kept, 1, 1));
-        Sum.spreadPair<T>(at + 16, stride, high, v128.and(ones, Bits.lanes<f64>(word >> 2)));
-      }
-      continue;
-    }
-    for (; word !== 0; word >>= 2, at += 16, from += 2 * sizeof<T>()) {
-      const lanes = Bits.lanes<f64>(word);
-      over = v128.or(over, Sum.spreadPair<T>(at, stride, v128.and(State.pair<T>(from), lanes), v128.and(ones, lanes)));
+function spreadRun<T>(
+  values: usize,
+  mask: usize,
+  cell: usize,
+  length: usize,
+  layers: usize,
+  apart: usize,
+  at: usize,
+  stride: usize,
+): void {
+  for (let i: usize = 0; i < length; i += 8, at += 64) {
+    const left = length - i;
+    const added =
+      mask === 0 && left >= 8
+        ? Sum.spreadEight<T>(false, values, 0, cell + i, 8, layers, apart, at, stride)
+        : Sum.spreadEight<T>(true, values, mask, cell + i, left, layers, apart, at, stride);
+    for (let layer: usize = 0; sizeof<T>() === 8 && !added && layer < layers; layer++) {
+      spreadRun<T>(values, mask, cell + i + layer * apart, min<usize>(left, 8), 1, apart, at, stride);
     }
   }
-  if (v128.any_true(over)) overflowed = true;
 }
 
-function sumAs<T>(
+function spreadAs<T>(
+  values: usize,
+  mask: usize,
+  slots: usize,
+  runs: usize,
+  length: usize,
+  period: usize,
+  state: usize,
+  stride: usize,
+): void {
+  for (let first: usize = 0; first < runs; first += period * MOST_LAYERS) {
+    const layers = min<usize>((runs - first) / period, MOST_LAYERS);
+    for (let run = first; run < first + period; run++) {
+      const slot = load<i32>(slots + (run << 2));
+      if (slot < 0) continue;
+      spreadRun<T>(values, mask, run * length, length, layers, period * length, state + ((<usize>slot) << 3), stride);
+    }
+  }
+}
+
+function foldAs<T>(
   values: usize,
   mask: usize,
   slots: usize,
   runs: usize,
   runLength: usize,
-  spread: bool,
   state: usize,
   stride: usize,
 ): void {
   for (let run: usize = 0, taken: usize = 0; run < runs; run += taken) {
-    taken = State.together(slots, run, runs, spread);
+    taken = State.together(slots, run, runs, false);
     const slot = load<i32>(slots + (run << 2));
     const cell = run * runLength;
     const length = taken * runLength;
-    if (slot < 0) continue;
     const at = state + ((<usize>slot) << 3);
-    if (spread) spreadRun<T>(values, mask, cell, length, at, stride);
-    else if (
-      !(length < State.SHORT_RUN
-        ? Sum.foldShort<T>(values, mask, cell, length, at, stride)
-        : foldRun<T>(values, mask, cell, length, at, stride))
-    ) {
-      for (let i = cell; i < cell + length; i++) {
-        if (Bits.get(mask, i)) Sum.add(at, stride, 1, <f64>load<T>(values + i * sizeof<T>()));
-      }
+    if (slot < 0 || Sum.fold<T>(values, mask, cell, length, at, stride)) continue;
+    for (let i = cell; i < cell + length; i++) {
+      if (Bits.get(mask, i)) Sum.add(at, stride, 1, <f64>load<T>(values + i * sizeof<T>()));
     }
   }
 }
 
-/** Returns whether finite values added up to an infinity. */
+/** The slots repeat after `period` runs. Returns whether finite values added up to an infinity. */
 export function sum(
-  single: bool,
+  type: i32,
   values: usize,
+  period: usize,
   mask: usize,
   slots: usize,
   runs: usize,
-  runLength: usize,
+  length: usize,
   spread: bool,
   state: usize,
   stride: usize,
 ): bool {
   overflowed = false;
-  if (single) sumAs<f32>(values, mask, slots, runs, runLength, spread, state, stride);
-  else sumAs<f64>(values, mask, slots, runs, runLength, spread, state, stride);
+  if (spread) {
+    if (type === INT2) spreadAs<i16>(values, mask, slots, runs, length, period, state, stride);
+    else if (type === INT4) spreadAs<i32>(values, mask, slots, runs, length, period, state, stride);
+    else if (type === FLOAT4) spreadAs<f32>(values, mask, slots, runs, length, period, state, stride);
+    else spreadAs<f64>(values, mask, slots, runs, length, period, state, stride);
+  } else if (type === INT2) foldAs<i16>(values, mask, slots, runs, length, state, stride);
+  else if (type === INT4) foldAs<i32>(values, mask, slots, runs, length, state, stride);
+  else if (type === FLOAT4) foldAs<f32>(values, mask, slots, runs, length, state, stride);
+  else foldAs<f64>(values, mask, slots, runs, length, state, stride);
   return overflowed;
 }

@@ -15,7 +15,8 @@ export class BlockCursor {
   private readonly first: number[];
   private readonly end: number[];
   private readonly coordinates: number[];
-  private readonly strides: readonly number[];
+  /** Of the blocks' numbers. */
+  readonly strides: readonly number[];
   private readonly shape: readonly number[];
   private readonly blockShape: readonly number[];
   private readonly chunkShape: readonly number[];
@@ -60,6 +61,6 @@ export class BlockCursor {
       this.size[axis] = Math.min(blockShape[axis], this.shape[axis] - start[axis]);
     }
     this.block = block;
-    if (moved) this.chunk = this.manifest.chunkAt(coordinates.slice());
+    if (moved) this.chunk = this.manifest.chunkAt(coordinates);
   }
 }

@@ -4,9 +4,10 @@ import { heapBytes, mark, release } from '../../codecs/kernel-memory.ts';
 import type { Manifest } from '../../storage/manifest.ts';
 import type { Restriction, ThreadContext } from '../operator.ts';
 import { ALL, allocateCells, allocateMask, type Mask, type Tile } from '../tile.ts';
-import { BITS, copyRegion, moveKernels } from '../tiles/copy-region.ts';
+import { BITS, moveKernels } from '../tiles/copy-region.ts';
 import { filledMask, NONE, simplifyMask } from '../tiles/masks.ts';
 import { BlockCursor } from './block-cursor.ts';
+import { BlockPart } from './block-part.ts';
 
 /** Where a block starts in a tile, if it is all inside and its cells are adjacent there. Otherwise -1. */
 function contiguousOffset(box: Box, block: Box): number {
@@ -24,15 +25,10 @@ function contiguousOffset(box: Box, block: Box): number {
   return offset;
 }
 
-function overlap(a: Box, b: Box): Box {
-  const start = a.start.map((from, axis) => Math.max(from, b.start[axis]));
-  const size = start.map((from, axis) => Math.min(a.start[axis] + a.size[axis], b.start[axis] + b.size[axis]) - from);
-  return { start, size };
-}
-
 /** Decodes the blocks of a box into one tile. */
 export class BlockReader {
   private readonly cursor: BlockCursor;
+  private readonly part = new BlockPart();
   private readonly blockCells: number;
   private readonly dense: boolean;
 
@@ -62,6 +58,9 @@ export class BlockReader {
     const staging = allocateCells('float8', this.blockCells);
     const bits: Mask = allocateMask(this.blockCells);
     const { copyRows } = moveKernels();
+    /** The first and last byte of each run of values that no decoder wrote. */
+    const gaps: number[] = [];
+    const { decoded: before } = context.counters;
     let visited = 0;
     cursor.begin(box);
     do {
@@ -70,38 +69,36 @@ export class BlockReader {
       const coverage = chunk === null ? 'none' : this.dense ? 'all' : chunk.readExists(block, bits);
       if (chunk === null || coverage === 'none') continue;
       const offset = contiguousOffset(box, cursor);
-      const length = cellsOf(cursor.size);
-      const region = offset < 0 ? overlap(box, cursor) : box;
-      const placeBits = (target: Mask, source: Mask): void => {
-        if (offset < 0) copyRegion(BITS, target, box, source, cursor, region);
-        else copyRows(BITS, target, offset, 0, source, 0, 0, 1, 1, length);
-      };
-      if (!this.dense) placeBits(exists, coverage === 'all' ? ALL : bits);
+      const part = offset < 0 ? this.part.of(box, cursor) : null;
+      const length = part ? part.until : cellsOf(cursor.size);
+      if (!this.dense) {
+        if (part) part.copy(BITS, exists, coverage === 'all' ? ALL : bits);
+        else copyRows(BITS, exists, offset, 0, coverage === 'all' ? ALL : bits, 0, 0, 1, 1, length);
+      }
       let decoded = false;
       for (let i = 0; i < columns.length; i++) {
         const { type, values, valid } = columns[i];
         const width = CELL_BYTES[type];
         // A decoder may write a little past its block, onto cells that a later block fills.
-        const target = offset < 0 ? staging : values + offset * width;
-        const found = chunk.readBlock(
-          attributes[i],
-          block,
-          target,
-          bits,
-          restriction?.column === i ? restriction.range : undefined,
-        );
+        const target = part ? staging : values + offset * width;
+        const range = restriction?.column === i ? restriction.range : undefined;
+        const found = chunk.readBlock(attributes[i], block, target, bits, range, length);
         if (found === 'none') {
-          // Leftover bits may read as NaN, which sends arithmetic down its slow path.
-          if (offset >= 0) heapBytes.fill(0, target, target + length * width);
+          if (!part) gaps.push(target, target + length * width);
           continue;
         }
         decoded = true;
-        if (offset < 0) copyRegion(width, values, box, staging, cursor, region);
-        placeBits(valid, found === 'all' ? ALL : bits);
+        if (part) {
+          part.copy(width, values, staging);
+          part.copy(BITS, valid, found === 'all' ? ALL : bits);
+        } else copyRows(BITS, valid, offset, 0, found === 'all' ? ALL : bits, 0, 0, 1, 1, length);
       }
       if (decoded) context.counters.decoded++;
     } while (cursor.advance());
     release(marked);
+    // Leftover bits may read as NaN, which sends arithmetic down its slow path.
+    for (let i = 0; i < gaps.length && context.counters.decoded > before; i += 2)
+      heapBytes.fill(0, gaps[i], gaps[i + 1]);
     const found = simplifyMask(exists, cells);
     if (found === NONE) return null;
     for (const column of columns) if (simplifyMask(column.valid, cells) === ALL) column.valid = ALL;

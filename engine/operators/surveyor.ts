@@ -1,11 +1,14 @@
 import { type CellType, isFloat } from '../../codecs/cell-type.ts';
 import { type Box, cellsOf } from '../../codecs/column.ts';
 import { mergeSummaries, type Summary } from '../../codecs/summary.ts';
+import type { Chunk } from '../../storage/chunk.ts';
 import type { Manifest, Summarised } from '../../storage/manifest.ts';
 import type { Restriction } from '../operator.ts';
 import { ANY_VALUE, type Bounds, type Survey } from '../survey.ts';
 import { sameNumbers } from '../tiling/box.ts';
 import { BlockCursor } from './block-cursor.ts';
+import { Pieces } from './pieces.ts';
+import { SummaryGrid } from './summary-grid.ts';
 
 /** How many blocks an array has, less those of its empty chunks. */
 export function blocksOf({ shape, chunkShape, blockShape, chunkCount }: Manifest): number {
@@ -16,7 +19,9 @@ export function blocksOf({ shape, chunkShape, blockShape, chunkCount }: Manifest
 /** Answers surveys of a stored array from the coarsest level of the min-max tree that suits the box. */
 export class Surveyor {
   private readonly cursor: BlockCursor;
-  private readonly blocks: number[] = [];
+  private readonly pieces = new Pieces();
+  private readonly origin: readonly number[];
+  private readonly integers: readonly boolean[];
 
   constructor(
     private readonly manifest: Manifest,
@@ -24,18 +29,16 @@ export class Surveyor {
     private readonly types: readonly CellType[],
   ) {
     this.cursor = new BlockCursor(manifest);
+    this.origin = manifest.shape.map(() => 0);
+    this.integers = types.map((type) => !isFloat(type));
   }
 
   survey(box: Box): Survey | null {
     const { manifest } = this;
     if (sameNumbers(box.size, manifest.shape)) return this.ofNodes([manifest], blocksOf(manifest));
     const wholeChunks = this.isAligned(box, manifest.chunkShape);
-    if (this.piecesIn(box, manifest.chunkShape) > 1) {
-      const chunks = manifest.chunks(box);
-      const blocks = (): number =>
-        chunks.reduce((sum, chunk) => sum + this.piecesIn(chunk.box, manifest.blockShape), 0);
-      return this.ofNodes(chunks, wholeChunks ? blocks() : null);
-    }
+    const chunks = this.piecesIn(box, manifest.chunkShape);
+    if (chunks > 1) return this.ofChunks(box, chunks, wholeChunks);
     this.cursor.begin(box);
     if (this.cursor.chunk === null) return null;
     return wholeChunks
@@ -86,44 +89,43 @@ export class Surveyor {
     if (cells === 0) return null;
     const columns = this.attributes.map((attribute, i) => {
       const summaries = nodes.map((node) => node.summary(attribute));
-      const summary = nodes.length === 1 ? summaries[0] : mergeSummaries(summaries, !isFloat(this.types[i]));
+      const summary = nodes.length === 1 ? summaries[0] : mergeSummaries(summaries, this.integers[i]);
       return this.boundsOf(i, summary, cells, blocks !== null);
     });
     return { exact: blocks === null ? undefined : { cells, blocks }, columns };
   }
 
+  private ofChunks(box: Box, count: number, whole: boolean): Survey | null {
+    const { manifest, pieces } = this;
+    const grid = SummaryGrid.of(manifest, count);
+    if (grid === null) {
+      const chunks = manifest.chunks(box);
+      const blocks = chunks.reduce((sum, chunk) => sum + this.piecesIn(chunk.box, manifest.blockShape), 0);
+      return this.ofNodes(chunks, whole ? blocks : null);
+    }
+    pieces.select(box, this.origin, manifest.chunkShape, grid.strides);
+    const cells = pieces.total(grid.sizes().cells);
+    if (cells === 0) return null;
+    const columns = this.attributes.map((attribute, i) =>
+      this.boundsOf(i, pieces.merge(grid.summaries(attribute), this.integers[i]), cells, whole),
+    );
+    return { exact: whole ? { cells, blocks: pieces.total(grid.sizes().blocks) } : undefined, columns };
+  }
+
   /** For a box within the cursor's chunk. */
   private ofBlocks(box: Box): Survey | null {
-    const { cursor, blocks } = this;
-    const chunk = cursor.chunk as NonNullable<BlockCursor['chunk']>;
-    const full = chunk.cells === cellsOf(chunk.box.size);
-    const blockCells = full ? null : chunk.blockCells();
-    let found = 0;
-    let cells = 0;
-    do {
-      blocks[found++] = cursor.block;
-      cells += blockCells ? blockCells[cursor.block] : cellsOf(cursor.size);
-    } while (cursor.advance());
+    const { cursor, pieces, manifest } = this;
+    const chunk = cursor.chunk as Chunk;
+    pieces.select(box, chunk.box.start, manifest.blockShape, cursor.strides);
+    const cells = pieces.total(chunk.blockCells());
     if (cells === 0) return null;
-    const exact = this.isAligned(box, this.manifest.blockShape);
-    const columns = this.attributes.map((attribute, i) => {
-      const summaries = chunk.blockSummaries(attribute);
-      const merged = { count: 0, min: Infinity, max: -Infinity, sum: 0, nan: false };
-      let magnitude = 0;
-      for (let at = 0; at < found; at++) {
-        const block = blocks[at];
-        merged.count += summaries.count[block];
-        merged.min = Math.min(merged.min, summaries.min[block]);
-        merged.max = Math.max(merged.max, summaries.max[block]);
-        merged.sum += summaries.sum[block];
-        merged.nan ||= summaries.nan[block] === 1;
-        magnitude += Math.abs(summaries.sum[block]);
-      }
-      if (!(magnitude < (isFloat(this.types[i]) ? Infinity : 2 ** 53))) merged.sum = NaN;
-      return this.boundsOf(i, merged, cells, exact);
-    });
-    if (exact) return { exact: { cells, blocks: found }, columns };
+    const exact = this.isAligned(box, manifest.blockShape);
+    const columns = this.attributes.map((attribute, i) =>
+      this.boundsOf(i, pieces.merge(chunk.blockSummaries(attribute), this.integers[i]), cells, exact),
+    );
+    if (exact) return { exact: { cells, blocks: pieces.count }, columns };
     // Part of a full chunk is full too, which is all that a count needs.
-    return { exact: full ? { cells: cellsOf(box.size), blocks: found } : undefined, columns };
+    const full = chunk.cells === cellsOf(chunk.box.size);
+    return { exact: full ? { cells: cellsOf(box.size), blocks: pieces.count } : undefined, columns };
   }
 }

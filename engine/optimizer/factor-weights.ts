@@ -6,6 +6,7 @@ import type { Expression } from '../expression.ts';
 import { columnBounds } from '../expressions/lookup.ts';
 import { castTo, columnOf, type ExpressionOf } from '../expressions/walk.ts';
 import type { Aggregate, AggregateCall, Plan } from '../plan.ts';
+import { countValues } from './count-values.ts';
 import { partialsOn, project } from './plans.ts';
 
 type Weight = ExpressionOf<'lookup'>;
@@ -58,6 +59,7 @@ export function factorWeights(plan: Aggregate): Plan | null {
       return { name: value ? name : 'count', operands: value ? [value] : [], filter };
     }),
     plan.columns.map((type, i) => (factors[i].value ? type : 'int8')),
+    countValues,
   );
   const totals = calls.map(({ name }, i): AggregateCall => {
     const { value, weight } = factors[i];

@@ -1,5 +1,6 @@
 import type { Expression } from '../expression.ts';
 import type { Aggregate, Plan } from '../plan.ts';
+import { countValues } from './count-values.ts';
 import { factorWeights } from './factor-weights.ts';
 import { narrowComparisons } from './narrow-comparisons.ts';
 import { orderGroups } from './order-groups.ts';
@@ -23,7 +24,7 @@ function improveAggregate(plan: Aggregate): Plan {
   const inlined =
     input.kind === 'project' ? rewriteAggregate({ ...plan, input: input.input }, inline(input)) : { ...plan, input };
   return readInStoredOrder(rewriteAggregate(inlined, narrowComparisons), (stored) =>
-    orderGroups(stored, (ordered) => factorWeights(ordered) ?? splitLabelCalls(ordered)),
+    orderGroups(stored, (ordered) => factorWeights(ordered) ?? countValues(ordered) ?? splitLabelCalls(ordered)),
   );
 }
 

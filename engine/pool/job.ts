@@ -7,11 +7,13 @@ export interface WorkerContext extends ThreadContext {
 
 /**
  * A kind of work for the pool. A worker runs one task at a time, and frees all kernel memory after each. Tasks should
- * take some tens of milliseconds, since statements take turns between them.
+ * take a few milliseconds, since statements take turns between them.
  */
 export interface JobKind<Setup, Input, Output> {
   /** The module that exports this object as `job`, such as `engine/read-job`. */
   readonly module: string;
+  /** Set where no reader waits for each output, and inputs transfer nothing. A worker then gets many tasks at once. */
+  readonly batched?: boolean;
   /** Runs once on each worker. What it keeps on the JavaScript heap lasts until the job is closed. */
   start(setup: Setup, context: WorkerContext): Promise<(input: Input) => Promise<Output> | Output>;
 }

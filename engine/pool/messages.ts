@@ -8,17 +8,22 @@ export interface WorkerOptions {
   readonly cacheBytes: number;
   /** For `scaleCaches`. */
   readonly cacheScale: number;
-  /** Holds the number of a job whose running task is to stop. */
-  readonly stopped: Int32Array;
+  /** Shared with the main thread, and indexed by `STOPPED` and `WANTED`. */
+  readonly flags: Int32Array;
 }
+
+/** The number of a job whose running task is to stop. */
+export const STOPPED = 0;
+/** 1 while the worker should report after its running task, and leave the rest of its batch. */
+export const WANTED = 1;
 
 export type Request =
   | {
-      readonly kind: 'task';
+      readonly kind: 'tasks';
       readonly job: number;
       /** With a worker's first task of the job. */
       readonly start?: { readonly module: string; readonly setup: unknown };
-      readonly input: unknown;
+      readonly inputs: readonly unknown[];
     }
   | { readonly kind: 'close'; readonly job: number };
 
@@ -30,7 +35,12 @@ interface Failure {
   readonly stack?: string;
 }
 
-export type Reply = { readonly counters: Counters } & ({ readonly output: unknown } | { readonly failure: Failure });
+/** The outputs of a batch's first tasks. A failure is that of the next. */
+export interface Reply {
+  readonly counters: Counters;
+  readonly outputs: readonly unknown[];
+  readonly failure?: Failure;
+}
 
 export function toFailure(error: unknown): Failure {
   if (error instanceof DatabaseError) return { code: error.code, message: error.message, fields: error.fields };

@@ -1,7 +1,7 @@
 import type { Reply } from './messages.ts';
 import { type Assignment, Thread, type ThreadOptions } from './thread.ts';
 
-/** A task that has run for longer than this is not one of the usual short ones. */
+/** A task that goes on for this long after its thread was recalled is not one of the usual short ones. */
 export const HELD_MS = 15;
 const LONGEST_TURN_MS = 25;
 const MOST_CACHE_BYTES = 4 << 20;
@@ -28,7 +28,7 @@ export class Standby {
     let stopped = false;
     const done = (reply: Reply | Error, milliseconds: number): void => {
       clearTimeout(timer);
-      if (stopped && 'failure' in reply) overran(milliseconds);
+      if (stopped && !(reply instanceof Error) && reply.failure) overran(milliseconds);
       else assignment.done(reply, milliseconds);
     };
     thread.assign({ ...assignment, transfer: [], done });

@@ -1,28 +1,30 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { DatabaseError } from '../../codecs/database-error.ts';
-import type { Reply, Request, WorkerOptions } from './messages.ts';
+import { type Reply, type Request, STOPPED, WANTED, type WorkerOptions } from './messages.ts';
 
-export type ThreadOptions = Omit<WorkerOptions, 'stopped'>;
+export type ThreadOptions = Omit<WorkerOptions, 'flags'>;
 
+/** Some tasks of one job. */
 export interface Assignment {
   readonly job: number;
   readonly module: string;
   readonly setup: unknown;
-  readonly input: unknown;
+  readonly inputs: readonly unknown[];
   readonly transfer: readonly ArrayBuffer[];
   /** Gets an error in place of the reply if the worker dies. */
   done(reply: Reply | Error, milliseconds: number): void;
 }
 
-/** One worker, which runs one task at a time. If it dies its task fails, and the next task starts a new one. */
+/** One worker, which runs one batch at a time. If it dies its batch fails, and the next starts a new one. */
 export class Thread {
-  /** When its last task began. */
-  begun = 0;
+  /** When it was first asked to end its batch. */
+  recalled = 0;
+  private begun = 0;
   private worker: Worker | null = null;
   private current: Assignment | null = null;
   private readonly started = new Set<number>();
-  private readonly stopped = new Int32Array(new SharedArrayBuffer(4));
+  private readonly flags = new Int32Array(new SharedArrayBuffer(8));
 
   constructor(private readonly options: ThreadOptions) {
     this.spawn();
@@ -37,19 +39,25 @@ export class Thread {
   }
 
   assign(assignment: Assignment): void {
-    const { job, module, setup, input, transfer } = assignment;
+    const { job, module, setup, inputs, transfer } = assignment;
     const worker = this.worker ?? this.spawn();
     const start = this.started.has(job) ? undefined : { module, setup };
-    Atomics.store(this.stopped, 0, 0);
-    worker.postMessage({ kind: 'task', job, start, input } satisfies Request, transfer);
+    Atomics.store(this.flags, STOPPED, 0);
+    Atomics.store(this.flags, WANTED, 0);
+    worker.postMessage({ kind: 'tasks', job, start, inputs } satisfies Request, transfer);
     this.started.add(job);
     this.current = assignment;
     this.begun = performance.now();
     worker.ref();
   }
 
+  /** Ends its batch after the running task. */
+  recall(): void {
+    if (Atomics.exchange(this.flags, WANTED, 1) === 0) this.recalled = performance.now();
+  }
+
   closeJob(job: number): void {
-    if (this.current?.job === job) Atomics.store(this.stopped, 0, job);
+    if (this.current?.job === job) Atomics.store(this.flags, STOPPED, job);
     if (this.started.delete(job)) this.worker?.postMessage({ kind: 'close', job } satisfies Request);
   }
 
@@ -59,7 +67,7 @@ export class Thread {
 
   private spawn(): Worker {
     const path = createRequire(import.meta.url).resolve('#dist/engine/pool/worker.js');
-    const workerData: WorkerOptions = { ...this.options, stopped: this.stopped };
+    const workerData: WorkerOptions = { ...this.options, flags: this.flags };
     const worker = new Worker(path, { workerData, execArgv: [] });
     let detail: string | undefined;
     worker.on('message', (reply: Reply) => this.finish(reply));

@@ -6,9 +6,9 @@ import { scaleCaches } from '../../storage/bounded-cache.ts';
 import { FolderStore } from '../../storage/folder-store.ts';
 import { threadContext } from '../thread-context.ts';
 import type { JobKind, WorkerContext } from './job.ts';
-import { type Reply, type Request, toFailure, type WorkerOptions } from './messages.ts';
+import { type Reply, type Request, STOPPED, toFailure, WANTED, type WorkerOptions } from './messages.ts';
 
-type Task = Extract<Request, { kind: 'task' }>;
+type Batch = Extract<Request, { kind: 'tasks' }>;
 type AnyKind = JobKind<unknown, unknown, unknown>;
 
 const options = workerData as WorkerOptions;
@@ -24,7 +24,7 @@ async function startJob(job: number, module: string, setup: unknown): Promise<(i
   const kind = kinds.get(module) ?? ((await import(`../../${module}.js`)) as { job: AnyKind }).job;
   kinds.set(module, kind);
   const checkCancelled = (): void => {
-    if (Atomics.load(options.stopped, 0) === job) throw new DatabaseError('57014', 'the task was stopped');
+    if (Atomics.load(options.flags, STOPPED) === job) throw new DatabaseError('57014', 'the task was stopped');
   };
   const onClose = (cleanUp: () => void): void => void cleanUps.set(job, [...(cleanUps.get(job) ?? []), cleanUp]);
   const context: WorkerContext = {
@@ -34,15 +34,21 @@ async function startJob(job: number, module: string, setup: unknown): Promise<(i
   return kind.start(setup, context);
 }
 
-async function runTask({ job, start, input }: Task): Promise<void> {
+async function runBatch({ job, start, inputs }: Batch): Promise<void> {
   const marked = mark();
+  const outputs: unknown[] = [];
   counters.summarised = counters.decoded = 0;
   try {
     if (start) jobs.set(job, startJob(job, start.module, start.setup));
-    const output = await (await jobs.get(job))?.(input);
-    parentPort?.postMessage({ counters, output } satisfies Reply, transfers);
+    const run = await jobs.get(job);
+    const begun = mark();
+    do {
+      outputs.push(await run?.(inputs[outputs.length]));
+      release(begun);
+    } while (outputs.length < inputs.length && Atomics.load(options.flags, WANTED) === 0);
+    parentPort?.postMessage({ counters, outputs } satisfies Reply, transfers);
   } catch (error) {
-    parentPort?.postMessage({ counters, failure: toFailure(error) } satisfies Reply);
+    parentPort?.postMessage({ counters, outputs, failure: toFailure(error) } satisfies Reply);
   } finally {
     transfers = [];
     release(marked);
@@ -60,5 +66,5 @@ limitCache(options.cacheBytes);
 scaleCaches(options.cacheScale);
 parentPort?.on('message', (request: Request) => {
   if (request.kind === 'close') void running.then(() => closeJob(request.job));
-  else running = runTask(request);
+  else running = runBatch(request);
 });

@@ -6,6 +6,7 @@ import type { Plan } from '../plan.ts';
 import type { Job } from '../pool/job.ts';
 import type { RowBatch, RowEncoding, RowRequest } from '../row-request.ts';
 import { LARGEST_TILE } from '../tiling/boxes.ts';
+import { isLight } from '../tiling/light-plans.ts';
 import { keepSpares, recyclable, takeSpares } from './batch-buffers.ts';
 import { BoxCutter, type Cutting, isCheapInOrder } from './box-cutter.ts';
 import { type RowOutput, type RowTask, job as rowJob, TASK_BYTES } from './row-job.ts';
@@ -14,6 +15,7 @@ import type { PrintedColumn } from './row-printer.ts';
 /** The positions of a first task under a small limit, and without one. */
 const FEW_CELLS = 256;
 const FIRST_CELLS = 16_384;
+const NANOSECONDS_PER_FIELD = 30;
 
 /** Labels stay out of the plan, so that each is printed once for a tile and not once for a row. */
 function splitColumns(
@@ -117,7 +119,8 @@ export async function* streamRows(
   const prepared = await executor.prepare(plan, run);
   let job: Job<RowTask, RowOutput> | undefined;
   try {
-    job = executor.open(rowJob, { plan: prepared.plan, columns, encoding }, run);
+    const light = isLight(prepared.plan, NANOSECONDS_PER_FIELD * columns.length, executor.store);
+    job = executor[light ? 'openLocal' : 'open'](rowJob, { plan: prepared.plan, columns, encoding }, run);
     yield* runTasks(executor, job, prepared.operator, request);
   } finally {
     job?.close();

@@ -15,23 +15,28 @@ const SCALAR_MATH = /^(cbrt|exp|ln|log10|power|a?sin|a?cos|a?tan2?)$/;
 function expressionCost(expressions: readonly Expression[]): number {
   return nodesOf(expressions).reduce((cost, node) => {
     if (node.kind === 'math' && SCALAR_MATH.test(node.name)) return cost + 25;
-    return cost + (node.kind === 'place' || node.kind === 'sample' || node.kind === 'entry' ? 3 : 0.15);
+    return cost + (node.kind === 'place' || node.kind === 'sample' || node.kind === 'entry' ? 3 : 0.1);
   }, 0);
 }
 
-function aggregationCost(plan: Aggregate): number {
-  const calls = plan.calls.reduce((cost, call) => cost + (call.percentile || call.distinct ? 10 : 0.3), 0);
+/** What an aggregate spends on each cell once it has read it. */
+export function accumulationCost(plan: Aggregate): number {
+  const calls = plan.calls.reduce((cost, call) => cost + (call.percentile || call.distinct ? 10 : 0.2), 0);
   const groups = plan.groups.filter(({ kind }) => kind === 'value').length * 5;
-  return costOf(plan.input) + expressionCost(aggregateExpressions(plan)) + calls + groups;
+  return expressionCost(aggregateExpressions(plan)) + calls + groups;
 }
 
-function costOf(plan: Plan): number {
+function aggregationCost(plan: Aggregate): number {
+  return costOf(plan.input) + accumulationCost(plan);
+}
+
+export function costOf(plan: Plan): number {
   const perResult = (cost: number, input: Plan): number =>
     cost * Math.max(1, cellsOf(input.shape) / Math.max(1, cellsOf(plan.shape)));
   switch (plan.kind) {
     case 'scan':
     case 'values':
-      return 1;
+      return 0.6;
     case 'file':
       return 8;
     case 'filter':

@@ -23,6 +23,10 @@ export interface SearchSetup {
   readonly count: number;
 }
 
+/** What these count for in a budget of cells, at least. */
+const CELLS_PER_HALVING = 256;
+const CELLS_PER_READ = 2048;
+
 /** A box, and values of the keys that none of its cells comes before. */
 interface Prospect {
   readonly box: Box;
@@ -85,10 +89,8 @@ export class Search {
       const halves =
         cells > TILE_CELLS ? halveForTile(this.input, box) : informed ? halveBetweenBlocks(this.input, box) : null;
       if (halves) halves.toReversed().forEach(consider);
-      else {
-        leaders.offer(await this.candidatesIn(box, leaders.last));
-        read += cells;
-      }
+      else leaders.offer(await this.candidatesIn(box, leaders.last));
+      read += halves ? CELLS_PER_HALVING : Math.max(cells, CELLS_PER_READ);
     }
     return queue
       .filter(({ best }) => leaders.admits(best))

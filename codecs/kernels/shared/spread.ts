@@ -16,7 +16,10 @@ class Lanes {
   /** Fills one vector of cells from the values that end at `end`, and gives where those begin. */
   @inline static spread<T>(end: usize, bits: u32, cells: usize): usize {
     const start = end - popcnt(bits) * sizeof<T>();
-    v128.store(cells, i8x16.swizzle(v128.load(start), v128.load((sizeof<T>() === 2 ? BY_EIGHT : BY_FOUR) + (bits << 4))));
+    v128.store(
+      cells,
+      i8x16.swizzle(v128.load(start), v128.load((sizeof<T>() === 2 ? BY_EIGHT : BY_FOUR) + (bits << 4))),
+    );
     return start;
   }
 }

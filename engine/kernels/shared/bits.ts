@@ -23,20 +23,27 @@ export class Bits {
       const bytes = i8x16.swizzle(i32x4.splat(word), i64x2(0, 0x0101010101010101));
       return i8x16.eq(v128.and(bytes, own), own);
     }
-    if (sizeof<T>() === 2) {
-      const own = i16x8(1, 2, 4, 8, 16, 32, 64, 128);
-      return i16x8.eq(v128.and(i16x8.splat(<i16>word), own), own);
-    }
-    if (sizeof<T>() === 4) return v128.load(FOUR_LANES + ((word & 15) << 4));
-    return v128.load(TWO_LANES + ((word & 3) << 4));
+    if (sizeof<T>() === 2) return v128.load((word & 255) << 4, EIGHT_LANES);
+    if (sizeof<T>() === 4) return v128.load((word & 15) << 4, FOUR_LANES);
+    return v128.load((word & 3) << 4, TWO_LANES);
+  }
+
+  /** A byte of 0 or 1 for each of 8 bits. */
+  @inline static bytes(bits: u32): u64 {
+    return load<u64>(bits << 3, EIGHT_BYTES);
   }
 }
 
-const TWO_LANES = memory.data<i64>([0, 0, -1, 0, 0, -1, -1, -1], 16);
-const FOUR_LANES = memory.data<i32>(
-  [
-    0, 0, 0, 0, -1, 0, 0, 0, 0, -1, 0, 0, -1, -1, 0, 0, 0, 0, -1, 0, -1, 0, -1, 0, 0, -1, -1, 0, -1, -1, -1, 0, 0, 0, 0,
-    -1, -1, 0, 0, -1, 0, -1, 0, -1, -1, -1, 0, -1, 0, 0, -1, -1, -1, 0, -1, -1, 0, -1, -1, -1, -1, -1, -1, -1,
-  ],
-  16,
-);
+const TWO_LANES = memory.data(4 * 16, 16);
+const FOUR_LANES = memory.data(16 * 16, 16);
+const EIGHT_LANES = memory.data(256 * 16, 16);
+const EIGHT_BYTES = memory.data(256 * 8, 16);
+for (let bits = 0; bits < 256; bits++) {
+  for (let lane = 0; lane < 8; lane++) {
+    const set = (bits >> lane) & 1;
+    if (bits < 4 && lane < 2) store<i64>(bits * 16 + lane * 8, -set, TWO_LANES);
+    if (bits < 16 && lane < 4) store<i32>(bits * 16 + lane * 4, -set, FOUR_LANES);
+    store<i16>(bits * 16 + lane * 2, -set, EIGHT_LANES);
+    store<u8>(bits * 8 + lane, set, EIGHT_BYTES);
+  }
+}
