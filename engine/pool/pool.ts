@@ -76,7 +76,9 @@ export class Pool {
     for (const thread of threads) {
       if (spare || waiting.size > 1 || (waiting.size === 1 && [...waiting][0].job !== thread.job)) thread.recall();
     }
-    if (waiting.size > 0 && this.standby.idle) this.useStandby();
+    if (waiting.size === 0) return;
+    if (this.standby.idle) this.useStandby();
+    else if ([...waiting].some(({ fresh }) => fresh)) this.standby.hurry();
   }
 
   /** For the jobs that have no thread, once every thread is held. */
@@ -92,7 +94,8 @@ export class Pool {
       return;
     }
     const rested = starved.filter(({ restsUntil }) => restsUntil <= now);
-    this.startNext(rested, Number.MAX_SAFE_INTEGER, (turn, queue) => {
+    const fresh = rested.filter((queue) => queue.fresh);
+    this.startNext(fresh.length > 0 ? fresh : rested, Number.MAX_SAFE_INTEGER, (turn, queue) => {
       const overruns = queue.overruns + 1;
       queue.overruns = 0;
       this.standby.assign(turn, (milliseconds) => {

@@ -4,6 +4,7 @@ import { type Assignment, Thread, type ThreadOptions } from './thread.ts';
 /** A task that goes on for this long after its thread was recalled is not one of the usual short ones. */
 export const HELD_MS = 15;
 const LONGEST_TURN_MS = 25;
+const SHORTEST_TURN_MS = 5;
 const MOST_CACHE_BYTES = 4 << 20;
 
 /**
@@ -14,6 +15,7 @@ const MOST_CACHE_BYTES = 4 << 20;
 export class Standby {
   /** Started at the first need. */
   thread: Thread | null = null;
+  private endTurnAfter: (milliseconds: number) => void = () => {};
 
   constructor(private readonly options: ThreadOptions) {}
 
@@ -26,16 +28,28 @@ export class Standby {
     this.thread ??= new Thread({ ...this.options, cacheBytes: Math.min(MOST_CACHE_BYTES, this.options.cacheBytes) });
     const { thread } = this;
     let stopped = false;
+    let timer: NodeJS.Timeout | undefined;
     const done = (reply: Reply | Error, milliseconds: number): void => {
       clearTimeout(timer);
       if (stopped && !(reply instanceof Error) && reply.failure) overran(milliseconds);
       else assignment.done(reply, milliseconds);
     };
-    thread.assign({ ...assignment, transfer: [], done });
-    const timer = setTimeout(() => {
+    const stop = (): void => {
       stopped = true;
       thread.closeJob(assignment.job);
-    }, LONGEST_TURN_MS);
+    };
+    thread.assign({ ...assignment, transfer: [], done });
+    const begun = performance.now();
+    this.endTurnAfter = (milliseconds) => {
+      clearTimeout(timer);
+      timer = setTimeout(stop, Math.max(1, begun + milliseconds - performance.now()));
+    };
+    this.endTurnAfter(LONGEST_TURN_MS);
+  }
+
+  /** Cuts the present turn short, for a job that has had none. */
+  hurry(): void {
+    this.endTurnAfter(SHORTEST_TURN_MS);
   }
 }
 

@@ -22,6 +22,8 @@ export class TaskQueue {
   /** How many turns on the standby thread it has overrun in a row, and when it may have the next. */
   overruns = 0;
   restsUntil = 0;
+  /** It has had no turn yet, and may well be a small statement's. */
+  fresh = true;
   private waiting: Task[] = [];
   private readonly unfinished = new Set<Task>();
   private ending: { readonly reason: unknown } | null = null;
@@ -64,6 +66,7 @@ export class TaskQueue {
 
   /** The next tasks for one of so many threads. */
   take(threads: number): Turn {
+    this.fresh = false;
     const tasks = this.waiting.splice(0, this.kind.batched ? Math.ceil(this.waiting.length / threads) : 1);
     const giveBack = (from: number, milliseconds: number): void => {
       this.share += milliseconds;
