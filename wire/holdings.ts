@@ -1,7 +1,7 @@
 import { asDatabaseError } from './as-database-error.ts';
 import type { Offers } from './link/offers.ts';
 import type { Portal } from './portals/portal.ts';
-import { keyOf } from './prepared-statements.ts';
+import { truncatedName } from './prepared-statements.ts';
 import type { StatementRun } from './statement-run.ts';
 
 /** What a session holds on our side, at most until its transaction ends. */
@@ -16,14 +16,14 @@ export class Holdings {
   ) {}
 
   portal(name: string): Portal | undefined {
-    return this.portals.get(keyOf(name));
+    return this.portals.get(truncatedName(name));
   }
 
   /** Closes the portal that had the name. */
   setPortal(name: string, portal: Portal | null): void {
     this.portal(name)?.close();
-    if (portal) this.portals.set(keyOf(name), portal);
-    else this.portals.delete(keyOf(name));
+    if (portal) this.portals.set(truncatedName(name), portal);
+    else this.portals.delete(truncatedName(name));
   }
 
   /** A cursor's fragments outlive the statement that declared it. Null says that the cursor is closed. */

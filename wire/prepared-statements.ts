@@ -17,7 +17,7 @@ export interface PreparedStatement {
 }
 
 /** PostgreSQL tells names apart by their first 63 bytes. */
-export const keyOf = (name: string): string => name.slice(0, 63);
+export const truncatedName = (name: string): string => name.slice(0, 63);
 
 /**
  * The client's prepared statements, each of which the host has under the same name. A change holds at once for the
@@ -28,19 +28,19 @@ export class PreparedStatements {
   private readonly inBatch = new Map<string, PreparedStatement | undefined>();
 
   get(name: string): PreparedStatement | undefined {
-    const key = keyOf(name);
+    const key = truncatedName(name);
     return this.inBatch.has(key) ? this.inBatch.get(key) : this.accepted.get(key);
   }
 
   /** To be called after the message that makes the same change on the host. */
   set(host: HostConnection, name: string, prepared: PreparedStatement | undefined): void {
-    const key = keyOf(name);
+    const key = truncatedName(name);
     this.inBatch.set(key, prepared);
     host.after(() => (prepared ? this.accepted.set(key, prepared) : this.accepted.delete(key)));
   }
 
   forget(name: string): void {
-    const key = keyOf(name);
+    const key = truncatedName(name);
     if (this.inBatch.get(key) === this.accepted.get(key)) this.inBatch.delete(key);
     this.accepted.delete(key);
   }

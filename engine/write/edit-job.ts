@@ -7,7 +7,7 @@ import { columnOfValues, type Values } from './rows.ts';
 
 export type EditKind = 'add' | 'put' | 'remove';
 
-export interface StoredChunk {
+export interface ChunkToEdit {
   readonly coordinates: readonly number[];
   readonly old: ChunkRecord | null;
 }
@@ -21,7 +21,7 @@ interface Points {
 }
 
 export interface EditTask {
-  readonly chunks: readonly StoredChunk[];
+  readonly chunks: readonly ChunkToEdit[];
   readonly change: Points | Extract<Edit, { kind: 'recode' }>;
 }
 

@@ -4,9 +4,9 @@ import type { Draft } from '../../storage/draft.ts';
 import type { Value } from '../../storage/schema.ts';
 import { gatherCells, type Values } from './rows.ts';
 
-const ROWS_PER_TURN = 1 << 16;
+const ROWS_PER_TURN = 1 << 14;
 /** Labels that hardly repeat are mostly in order, which the axis sees sooner than a table would. */
-const MOST_DISTINCT = 1 << 17;
+const MOST_DISTINCT = 1 << 16;
 
 /** Adds the labels of many cells to an axis, all at once so that the new ones keep its order. Gives their positions. */
 export async function placeLabels(

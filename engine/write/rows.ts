@@ -1,3 +1,4 @@
+import { hasBit } from '../../codecs/bitset.ts';
 import { type Cells, cellTypeOf, newCells, type ValueType } from '../../codecs/cell-type.ts';
 import type { Column } from '../../codecs/column.ts';
 import type { Value } from '../../storage/schema.ts';
@@ -94,7 +95,7 @@ export function columnOfValues({ type, cells, nulls }: Values): Column {
 }
 
 export function bitAt(bits: Uint8Array | null, index: number): boolean {
-  return bits === null || ((bits[index >> 3] >> (index & 7)) & 1) === 1;
+  return bits === null || hasBit(bits, index);
 }
 
 /** Some cells of one of the engine's columns. */

@@ -12,7 +12,7 @@ import type { Tile } from '../tile.ts';
 import { fromMask, loadMask } from '../tiles/columns.ts';
 import { andNotMasks, countMask } from '../tiles/masks.ts';
 import { type CostlyReader, readInHalves } from '../window/read-in-halves.ts';
-import type { EditKind, StoredChunk } from './edit-job.ts';
+import type { ChunkToEdit, EditKind } from './edit-job.ts';
 
 export interface SlabSetup {
   readonly plan: Plan;
@@ -31,7 +31,7 @@ export interface SlabSetup {
 export interface SlabTask {
   /** In the plan's positions. */
   readonly box: Box;
-  readonly chunks: readonly StoredChunk[];
+  readonly chunks: readonly ChunkToEdit[];
 }
 
 export interface SlabResult {
@@ -84,7 +84,7 @@ function stepsIn(node: unknown): number {
 class SlabWriter {
   private readonly box: Box;
   private readonly size: number;
-  private readonly encoded = new Map<StoredChunk, EncodedChunk>();
+  private readonly encoded = new Map<ChunkToEdit, EncodedChunk>();
   private cells = 0;
 
   constructor(

@@ -9,7 +9,7 @@ import { advance } from '../tiling/box.ts';
 import { occupiedBoxes } from '../tiling/boxes.ts';
 import { usualStep } from '../tiling/grid.ts';
 import { DuplicateCell, NullCell } from './cell-fault.ts';
-import type { EditKind, StoredChunk } from './edit-job.ts';
+import type { ChunkToEdit, EditKind } from './edit-job.ts';
 import { job, type SlabTask } from './slab-job.ts';
 
 const LARGEST_SLAB = 5 << 20;
@@ -137,12 +137,12 @@ function passesOf({ columns }: Plan, bytesPerCell: number): number[][] {
   return passes;
 }
 
-function chunksUnder(draft: Draft, chunkShape: readonly number[], origin: number[], box: Box): StoredChunk[] {
+function chunksUnder(draft: Draft, chunkShape: readonly number[], origin: number[], box: Box): ChunkToEdit[] {
   const chunkOf = (position: number, axis: number): number => Math.floor((position + origin[axis]) / chunkShape[axis]);
   const first = box.start.map(chunkOf);
   const counts = box.start.map((start, axis) => chunkOf(start + box.size[axis] - 1, axis) - first[axis] + 1);
   const index = counts.map(() => 0);
-  const chunks: StoredChunk[] = [];
+  const chunks: ChunkToEdit[] = [];
   do {
     const coordinates = index.map((at, axis) => first[axis] + at);
     chunks.push({ coordinates, old: draft.recordAt(coordinates) });

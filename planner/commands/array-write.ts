@@ -2,8 +2,9 @@ import type { ValueType } from '../../codecs/cell-type.ts';
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Engine, Run } from '../../engine/engine.ts';
 import type { Written } from '../../engine/write/cell-writer.ts';
+import type { CatalogSession } from '../../sql/catalog/catalog.ts';
 import type { RelationName } from '../../sql/catalog/relation.ts';
-import { beginWrite, type TargetColumn, type WriteSession, type WriteTarget } from '../../sql/catalog/write-target.ts';
+import { beginWrite, type TargetColumn, type WriteTarget } from '../../sql/catalog/write-target.ts';
 import { Draft } from '../../storage/draft.ts';
 import type { FileStore } from '../../storage/file-store.ts';
 import type { Manifest, ManifestRef } from '../../storage/manifest.ts';
@@ -11,7 +12,7 @@ import { readManifest } from '../../storage/read-manifest.ts';
 import { type ColumnNumbers, recordManifest, recordSuffix } from './record-step.ts';
 import { uncountedRun } from './uncounted-run.ts';
 
-export interface WriteContext extends WriteSession {
+export interface WriteContext extends CatalogSession {
   readonly engine: Engine;
   readonly store: FileStore;
   readonly signal: AbortSignal;

@@ -1,6 +1,7 @@
 import { CELL_BYTES, cellTypeOf } from '../../codecs/cell-type.ts';
 import { sameNumbers } from '../../engine/tiling/box.ts';
-import type { WriteSession, WriteTarget } from '../../sql/catalog/write-target.ts';
+import type { CatalogSession } from '../../sql/catalog/catalog.ts';
+import type { WriteTarget } from '../../sql/catalog/write-target.ts';
 import { footprintOf } from '../../storage/footprint.ts';
 import type { Dimension, Manifest } from '../../storage/manifest.ts';
 import type { ColumnSchema, Json } from '../../storage/schema.ts';
@@ -15,7 +16,7 @@ export interface ColumnNumbers {
 
 /** A `version` is given only to store that version anew, with the same cells. */
 export function recordManifest(
-  { backend, catalog }: WriteSession,
+  { backend, catalog }: CatalogSession,
   array: Pick<WriteTarget, 'oid' | 'xid'>,
   step: number,
   manifest: Manifest,
@@ -38,7 +39,7 @@ export function recordManifest(
 
 /** For a manifest whose ref extends the one before. */
 export function recordSuffix(
-  { backend, catalog }: WriteSession,
+  { backend, catalog }: CatalogSession,
   target: WriteTarget,
   before: Manifest,
   manifest: Manifest,

@@ -1,7 +1,7 @@
 import type { Node, RangeVar } from 'libpg-query';
 import type { Backend } from '../../sql/backend.ts';
+import { findArrays } from '../../sql/catalog/find-arrays.ts';
 import type { RelationName } from '../../sql/catalog/relation.ts';
-import { findArrays } from '../../sql/catalog/write-target.ts';
 import { as, namesOf } from '../../sql/tree.ts';
 import type { Context } from '../context.ts';
 

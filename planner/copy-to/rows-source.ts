@@ -8,8 +8,8 @@ import type { ExportSource, Survey } from '../../formats/export/export-source.ts
 import { gatherBits } from '../../formats/validity.ts';
 import { columnRef, select, target } from '../../sql/template.ts';
 import type { Value } from '../../storage/schema.ts';
-import { sourceName, sourceTable } from '../commands/change/assignments.ts';
 import { fetched, hostRows } from '../commands/rows/host-rows.ts';
+import { sourceName, sourceTable } from '../commands/rows/source-table.ts';
 import type { Context } from '../context.ts';
 import { compareNumbers, typeOfOid } from '../labels/vector.ts';
 import { hostSql, standInSql } from '../plan-query.ts';

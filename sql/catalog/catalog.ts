@@ -1,9 +1,10 @@
 import type { Kysely } from 'kysely';
 import type { FileStore } from '../../storage/file-store.ts';
+import type { Backend } from '../backend.ts';
+import { Endings } from './endings.ts';
 import { Janitor } from './janitor.ts';
 import { SealedRefs } from './sealed-refs.ts';
 import { Signer } from './signer.ts';
-import { Endings } from './version-for-backend.ts';
 
 /** The server's side of the catalog, shared by all sessions. */
 export interface Catalog {
@@ -11,6 +12,12 @@ export interface Catalog {
   readonly signer: Signer;
   readonly janitor: Janitor;
   readonly endings: Endings;
+}
+
+/** The catalog as one client's transaction sees it. */
+export interface CatalogSession {
+  readonly backend: Backend;
+  readonly catalog: Catalog;
 }
 
 export function openCatalog(

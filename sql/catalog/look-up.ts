@@ -1,14 +1,9 @@
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { Backend } from '../backend.ts';
 import { quoteLiteral } from '../quote.ts';
-import type { Catalog } from './catalog.ts';
+import type { CatalogSession } from './catalog.ts';
 import type { ArrayRelation, Lookup, Relation, RelationName, ViewRelation } from './relation.ts';
 import { currentColumns, heldColumns, type State } from './state.ts';
-
-export interface CatalogSession {
-  readonly backend: Backend;
-  readonly catalog: Catalog;
-}
 
 interface Found {
   readonly oid: number;

@@ -1,19 +1,6 @@
 import { type Kysely, sql } from 'kysely';
 import { DatabaseError } from '../../codecs/database-error.ts';
-
-/** When the last transaction that wrote each array was seen to be over. Its own stamp comes before its commit. */
-export class Endings {
-  private readonly byArray = new Map<number, { readonly xid: string; readonly at: number }>();
-
-  /** Gives the function to call once the transaction is over. */
-  noting(oid: number, xid: string): () => void {
-    return () => void this.byArray.set(oid, { xid, at: performance.now() });
-  }
-
-  of(oid: number): { readonly xid: string; readonly at: number } | undefined {
-    return this.byArray.get(oid);
-  }
-}
+import type { Endings } from './endings.ts';
 
 interface Services {
   readonly host: { readonly admin: Kysely<unknown> };
@@ -39,7 +26,7 @@ export async function versionForBackend({ host, catalog }: Services, pid: number
     SELECT ${oid}::oid::regclass::text AS name, w.version, w.xid,
       EXISTS (SELECT FROM pg_locks WHERE pid = a.pid AND relation = ${oid}::oid AND granted
               AND mode IN ('ShareUpdateExclusiveLock', 'AccessExclusiveLock')) AS writing,
-      age(w.xid::xid) > age(a.backend_xmin) 
+      age(w.xid::xid) > age(a.backend_xmin)
         OR pg_snapshot_xmax(pg_current_snapshot())::text::numeric - w.xid::text::numeric >= 2 ^ 31 AS visible,
       extract(epoch FROM clock_timestamp() - a.xact_start)::float8 * 1000 AS transaction_ms
     FROM pg_stat_activity a LEFT JOIN (

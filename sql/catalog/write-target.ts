@@ -1,15 +1,9 @@
 import { DatabaseError } from '../../codecs/database-error.ts';
 import type { ManifestRef } from '../../storage/manifest.ts';
-import type { Backend } from '../backend.ts';
-import { quoteIdentifier } from '../quote.ts';
-import type { Catalog } from './catalog.ts';
+import type { CatalogSession } from './catalog.ts';
+import { qualifiedName } from './qualified-name.ts';
 import type { RelationName } from './relation.ts';
 import { currentColumns, type NumberedColumn, type State } from './state.ts';
-
-export interface WriteSession {
-  readonly backend: Pick<Backend, 'query'>;
-  readonly catalog: Catalog;
-}
 
 export interface TargetColumn extends NumberedColumn {
   readonly notNull: boolean;
@@ -51,24 +45,12 @@ interface Answer extends Pick<WriteTarget, 'oid' | 'schema' | 'name' | 'xid' | '
   readonly readOnly: boolean;
 }
 
-export function qualifiedName({ schema, name }: RelationName): string {
-  return schema === undefined ? quoteIdentifier(name) : `${quoteIdentifier(schema)}.${quoteIdentifier(name)}`;
-}
-
-/** The array that each name stands for, or that it is an index of; null for anything else. Takes no lock. */
-export async function findArrays(backend: Backend, names: readonly RelationName[]): Promise<(number | null)[]> {
-  const results = names.map((name) =>
-    backend.query('SELECT mda_catalog.array_named($1)', { parameters: [qualifiedName(name)], prepare: true }),
-  );
-  return (await Promise.all(results)).map(({ rows: [[oid]] }) => (oid === null ? null : Number(oid)));
-}
-
 /**
  * Waits for the array's other writers, or with `exclusive` for its readers too. It checks only that the role may
  * write something: the caller checks the rest. `command` names the statement in errors.
  */
 export async function beginWrite(
-  { backend, catalog }: WriteSession,
+  { backend, catalog }: CatalogSession,
   name: RelationName,
   command: string,
   exclusive = false,

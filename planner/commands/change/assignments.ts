@@ -1,8 +1,8 @@
 import type { MultiAssignRef, Node } from 'libpg-query';
-import { range } from '../../../engine/tiling/box.ts';
 import { columnRef, parseExpression, select, stringLiteral, target } from '../../../sql/template.ts';
 import { as } from '../../../sql/tree.ts';
 import type { ArrayWrite, WrittenColumn } from '../array-write.ts';
+import { sourceName, sourceTable } from '../rows/source-table.ts';
 
 export function defaultOf({ fallback }: WrittenColumn): Node {
   return fallback === null ? stringLiteral(null) : parseExpression(fallback);
@@ -10,16 +10,6 @@ export function defaultOf({ fallback }: WrittenColumn): Node {
 
 export function orDefault(value: Node, column: WrittenColumn): Node {
   return as(value, 'SetToDefault') ? defaultOf(column) : value;
-}
-
-export function sourceName(at: number): string {
-  return `mda ${at}`;
-}
-
-/** A query in FROM whose columns are named by `sourceName`. */
-export function sourceTable(query: Node, columns: number): Node {
-  const colnames = range(columns).map((at) => ({ String: { sval: sourceName(at) } }));
-  return { RangeSubselect: { subquery: query, alias: { aliasname: 'mda source', colnames } } };
 }
 
 /** The value that a SET list gives each column, before its cast. The host has checked the list. */

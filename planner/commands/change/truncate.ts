@@ -1,6 +1,6 @@
 import type { TruncateStmt } from 'libpg-query';
 import { DatabaseError } from '../../../codecs/database-error.ts';
-import { findArrays } from '../../../sql/catalog/write-target.ts';
+import { findArrays } from '../../../sql/catalog/find-arrays.ts';
 import { print } from '../../../sql/print.ts';
 import { as } from '../../../sql/tree.ts';
 import type { Action } from '../../action.ts';

@@ -3,7 +3,7 @@ import type { CopyStmt, Node } from 'libpg-query';
 import { DatabaseError } from '../../../codecs/database-error.ts';
 import { gatherRows, nullValues, type Rows } from '../../../engine/write/rows.ts';
 import type { Backend } from '../../../sql/backend.ts';
-import { qualifiedName } from '../../../sql/catalog/write-target.ts';
+import { qualifiedName } from '../../../sql/catalog/qualified-name.ts';
 import { printExpression } from '../../../sql/print.ts';
 import { quoteIdentifier } from '../../../sql/quote.ts';
 import { findAll, namesOf } from '../../../sql/tree.ts';

@@ -1,6 +1,6 @@
 import type { ValueType } from '../../../codecs/cell-type.ts';
+import { qualifiedName } from '../../../sql/catalog/qualified-name.ts';
 import type { RelationName } from '../../../sql/catalog/relation.ts';
-import { qualifiedName } from '../../../sql/catalog/write-target.ts';
 import { quoteIdentifier } from '../../../sql/quote.ts';
 import type { Value } from '../../../storage/schema.ts';
 import type { Context } from '../../context.ts';

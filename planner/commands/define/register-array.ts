@@ -1,6 +1,6 @@
 import type { RangeVar } from 'libpg-query';
+import { qualifiedName } from '../../../sql/catalog/qualified-name.ts';
 import type { RelationName } from '../../../sql/catalog/relation.ts';
-import { qualifiedName } from '../../../sql/catalog/write-target.ts';
 import { quoteIdentifier, quoteLiteral } from '../../../sql/quote.ts';
 import { Draft } from '../../../storage/draft.ts';
 import { readManifest } from '../../../storage/read-manifest.ts';

@@ -1,5 +1,6 @@
 import { DatabaseError } from '../../../codecs/database-error.ts';
-import { type Check, qualifiedName } from '../../../sql/catalog/write-target.ts';
+import { qualifiedName } from '../../../sql/catalog/qualified-name.ts';
+import type { Check } from '../../../sql/catalog/write-target.ts';
 import { parseStatements } from '../../../sql/parse.ts';
 import type { Context } from '../../context.ts';
 import { hostSql } from '../../plan-query.ts';

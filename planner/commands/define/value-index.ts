@@ -1,6 +1,6 @@
 import type { DropStmt, IndexStmt } from 'libpg-query';
 import type { Backend } from '../../../sql/backend.ts';
-import { findArrays } from '../../../sql/catalog/write-target.ts';
+import { findArrays } from '../../../sql/catalog/find-arrays.ts';
 import { print } from '../../../sql/print.ts';
 import { as } from '../../../sql/tree.ts';
 import { chooseIndex } from '../../../storage/choose-index.ts';

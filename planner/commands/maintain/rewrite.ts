@@ -12,7 +12,7 @@ import { ArrayWrite } from '../array-write.ts';
 import { labelColumn, labelsInOrder } from '../axis-labels.ts';
 import { progressOf } from '../progress.ts';
 import { readsSparseArray } from '../reads-sparse-array.ts';
-import { readDataRows } from '../rows/tuple-reader.ts';
+import { rowsOfBatch } from '../rows/tuple-reader.ts';
 
 /** Stores the newest version anew, in the order of its axes. It keeps its number, and no reader waits. */
 export async function rewrite(context: Context, array: RelationName): Promise<void> {
@@ -51,7 +51,7 @@ async function copyRows({ engine }: Context, { manifest, store, run }: ArrayWrit
   const writer = new CellWriter(engine, manifest, store, run, draft);
   for await (const batch of engine.rows(request, { kind: 'dataRow', binary: columns.map(() => true) }, run)) {
     const values = [
-      ...readDataRows(
+      ...rowsOfBatch(
         columns.map(({ type }) => type),
         batch,
       ).columns,

@@ -3,7 +3,7 @@ import type { ValueType } from '../../../codecs/cell-type.ts';
 import { concatRows, type Rows } from '../../../engine/write/rows.ts';
 import type { Backend, QueryOptions } from '../../../sql/backend.ts';
 import { cast, expression } from '../../../sql/template.ts';
-import { readDataRows } from './tuple-reader.ts';
+import { rowsOfBatch } from './tuple-reader.ts';
 
 const BATCH_VALUES = 1 << 17;
 
@@ -34,7 +34,7 @@ export async function* hostRows(
   options?: QueryOptions,
 ): AsyncGenerator<Rows> {
   for await (const batch of backend.stream(sql, Math.ceil(BATCH_VALUES / types.length), options)) {
-    yield readDataRows(types, batch);
+    yield rowsOfBatch(types, batch);
   }
 }
 

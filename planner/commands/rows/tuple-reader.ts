@@ -59,7 +59,7 @@ export class TupleReader {
 }
 
 /** From whole DataRow messages with binary values. */
-export function readDataRows(types: readonly ValueType[], { bytes, rows }: RowBatch): Rows {
+export function rowsOfBatch(types: readonly ValueType[], { bytes, rows }: RowBatch): Rows {
   const reader = new TupleReader(types, rows, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   for (let offset = 0; offset < bytes.length; ) offset = reader.read(offset + DATA_ROW_HEADER_BYTES);
   return reader.rows();

@@ -60,3 +60,14 @@ test('other sessions are served while it runs, and it can be cancelled', async (
   expect((await inserting)[0]).toMatch(/^E ERROR 57014/);
   client.drop();
 });
+
+test.each([
+  ['repeat', "(ARRAY['NaN', '-0', '2.5', '-1'])[g % 4 + 1]::float8, -(g / 4)"],
+  ['hardly repeat', '(g * 7919) % 90001, g % 2'],
+])('many rows whose labels %s are each put in their cell', async (_, labels) => {
+  await twins.create('many', 'a float8, b int, v int, PRIMARY KEY (a, b)');
+  expect(await twins.run(`INSERT INTO many SELECT ${labels}, g FROM generate_series(1, 90000) g`)).toBe(
+    'INSERT 0 90000',
+  );
+  await twins.run("SELECT md5(string_agg(concat_ws(' ', a, b, v), ',' ORDER BY v)) FROM many");
+});
