@@ -127,6 +127,8 @@ export interface Aggregate extends Layout {
   readonly input: Plan;
   readonly groups: readonly Group[];
   readonly calls: readonly AggregateCall[];
+  /** Its cells are read once, by another aggregate, so it may be computed piece by piece where that one runs. */
+  readonly partial?: boolean;
 }
 
 /** Typed as in `AggregateCall`. `column` is null for `count(*)`. */

@@ -14,9 +14,11 @@ import type { ResultSpace } from './result-space.ts';
 import { dropFullMasks, emptySlab, slabBytes } from './slabs.ts';
 import { threadContext } from './thread-context.ts';
 import { range } from './tiling/box.ts';
+import { piecesIn } from './tiling/grid.ts';
 
 /** A result of this size is copied to the workers, and needs no shared space. */
 const SMALL_RESULT_BYTES = 1 << 16;
+const LARGEST_PIECE = 1 << 23;
 const MOST_UNREDUCED_CELLS = 1 << 20;
 
 /** Replaces each aggregate whose result fits in memory with that result, from the leaves up. */
@@ -60,10 +62,18 @@ class Preparation {
     return held;
   }
 
+  /** Whether the pieces in which an aggregate is best read are short tasks, and enough for all threads. */
+  private async cutsWell(plan: Aggregate, wanted: readonly number[]): Promise<boolean> {
+    const { coarse } = await this.context.open(plan, wanted);
+    const pieces = cellsOf(plan.shape.map((length, axis) => piecesIn(coarse[axis], 0, length)));
+    return pieces >= 4 * this.executor.threads && cellsOf(plan.input.shape) <= pieces * LARGEST_PIECE;
+  }
+
   private async hold(plan: Aggregate, wanted: readonly number[]): Promise<Plan> {
     const cells = cellsOf(plan.shape);
     // It costs no more to compute such a result where it is read, and a sparse one would be mostly empty space.
     if (cells > MOST_UNREDUCED_CELLS && 2 * cells > cellsOf(plan.input.shape)) return plan;
+    if (plan.partial && (await this.cutsWell(plan, wanted))) return plan;
     const types = wanted.map((column) => plan.columns[column]);
     const bytes = slabBytes(types, cells);
     const space = bytes <= SMALL_RESULT_BYTES ? undefined : cells < 2 ** 31 ? this.results.take(bytes) : null;

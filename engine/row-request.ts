@@ -8,6 +8,11 @@ export interface RowColumn {
   readonly type: ValueType;
   /** For `text`: the strings that the expression's int4 indexes. */
   readonly dictionary?: readonly string[];
+  /**
+   * It is printed as a numeric, with PostgreSQL's digits. The next two columns, which are not printed, have its dividend
+   * and its divisor: whole numbers below 2^53. All three are float8.
+   */
+  readonly quotient?: boolean;
 }
 
 export interface SortKey {

@@ -28,7 +28,7 @@ export function compileKernel(
     code.push(...value, ...set(locals));
     return get(locals++);
   };
-  const doubt = (lanes: Code): unknown => step.push(...simd(OR, get(suspect), lanes), ...set(suspect));
+  const doubted: Code[] = [];
 
   // Each expression's vectors for the cells of one step.
   const vectors = new Map<Expression, readonly Code[]>();
@@ -45,15 +45,18 @@ export function compileKernel(
       if (node.kind === 'cast') return widen(node.operand.type, node.type, first).map((lanes) => keep(lanes));
       const own = operands.map((operand) => operand[part]);
       const result = keep(apply(node.type, operationOf(node), ...own));
-      doubts(node.type, operationOf(node), result, own, get(zero)).forEach(doubt);
+      doubted.push(...doubts(node.type, operationOf(node), result, own, get(zero)).map((lanes) => keep(lanes)));
       return [result];
     });
     vectors.set(node, results);
   }
-  for (const [part, lanes] of (vectors.get(root) as readonly Code[]).entries()) {
-    if (isFloat(root.type)) doubt(notFinite(root.type, lanes));
-    step.push(...store(get(0), 16 * part, lanes));
+  const results = vectors.get(root) as readonly Code[];
+  for (const [part, lanes] of results.entries()) step.push(...store(get(0), 16 * part, lanes));
+  if (isFloat(root.type)) {
+    doubted.push(notFinite(root.type, keep(results.reduce((sum, lanes) => apply(root.type, '+', sum, lanes)))));
   }
+  // Only the last of these waits for the step before.
+  step.push(...[...doubted, get(suspect)].reduce((any, lanes) => simd(OR, any, lanes)), ...set(suspect));
   const bytes = loopModule({ steps, vectors: locals - suspect, before, step, result: get(suspect) });
   return instantiate<{ run: FusedKernel }>(bytes).run;
 }

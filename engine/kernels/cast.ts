@@ -31,9 +31,26 @@ function widen<From, To>(out: usize, from: usize, n: usize): void {
   }
 }
 
+/** Int8 to float8 through the low bits of 1.5 * 2^52. False if some cell was too large for that. */
+function smallToFloats(out: usize, from: usize, n: usize): bool {
+  const magic = f64x2.splat(6755399441055744.0);
+  let changed = i64x2.splat(0);
+  for (let at: usize = 0; at < n << 3; at += 32) {
+    const first = i64x2.add(v128.load(from + at), magic);
+    const second = i64x2.add(v128.load(from + at, 16), magic);
+    v128.store(out + at, f64x2.sub(first, magic));
+    v128.store(out + at, f64x2.sub(second, magic), 16);
+    changed = v128.or(changed, v128.or(v128.xor(first, magic), v128.xor(second, magic)));
+  }
+  return !v128.any_true(i64x2.shr_u(changed, 52));
+}
+
 function convert<From, To>(out: usize, from: usize, n: usize, mask: usize): i32 {
   if (sizeof<From>() <= 4 && sizeof<To>() >= 4 && (!isFloat<From>() || (isFloat<To>() && sizeof<To>() === 8))) {
     widen<From, To>(out, from, n);
+    return NO_FAULT;
+  }
+  if (sizeof<From>() === 8 && !isFloat<From>() && sizeof<To>() === 8 && isFloat<To>() && smallToFloats(out, from, n)) {
     return NO_FAULT;
   }
   for (let i: usize = 0; i < n; i++) {

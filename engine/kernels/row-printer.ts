@@ -1,6 +1,7 @@
 // Cells to protocol messages. engine/rows/field.ts lays out the fields that these functions read.
 import { printInteger } from './rows/digits';
 import { POWERS_OF_TEN, printFloat } from './rows/float-text';
+import { printQuotient } from './rows/quotient';
 import { printDate, printTimestamp } from './rows/time-text';
 import { Bits } from './shared/bits';
 
@@ -19,6 +20,9 @@ enum Form {
   Date = 11,
   Timestamp = 12,
   Timestamptz = 13,
+  /** Its dividends are at `OFFSETS`, and its divisors at `TEXTS`. */
+  Quotient = 14,
+  BinaryQuotient = 15,
 }
 
 // A field is nine 32-bit words. Those after STRIDE and LENGTH follow a label's position as the rows go by.
@@ -72,7 +76,9 @@ class Field {
       store<u64>(out, bswap<u64>(load<u64>(values + (entry << 3))));
       return out + 8;
     }
-    return printValue(form, values, entry, out);
+    if (form < Form.Quotient) return printValue(form, values, entry, out);
+    const dividend = load<f64>(load<usize>(field, OFFSETS) + (entry << 3));
+    return printQuotient(out, dividend, load<f64>(load<usize>(field, TEXTS) + (entry << 3)), form !== Form.Quotient);
   }
 }
 

@@ -22,7 +22,7 @@ class Cells {
   @inline static pair<T>(at: usize, word: u32, masked: bool, second: bool): v128 {
     if (sizeof<T>() === 8) {
       const pair = v128.load(at + (second ? 16 : 0));
-      return masked ? v128.and(pair, Bits.lanes<f64>(second ? word >> 2 : word)) : pair;
+      return masked ? v128.and(pair, Bits.halfOfFour(word, second)) : pair;
     }
     if (!masked && sizeof<T>() === 4) return Cells.widen<T>(v128.load64_zero(at + (second ? 8 : 0)));
     const lanes = Cells.four<T>(at, word, masked);
@@ -78,11 +78,17 @@ class Sum {
       for (; mask === 0 && <usize>count + 32 <= length; count += 32, from += 32 * sizeof<T>()) {
         sums = f64x2.add(sums, Sum.thirtyTwo<T>(from, 0, false));
       }
-      // No branch depends on the mask: along a coast, or among scattered nulls, it would be mispredicted.
       for (let i = <usize>count; i < length; i += 32, from += 32 * sizeof<T>()) {
         const word = Bits.word(mask, cell + i, length - i);
         count += popcnt(word);
-        sums = f64x2.add(sums, Sum.thirtyTwo<T>(from, word, true));
+        // For narrower cells the mask costs less than a mispredicted branch, along a coast or among scattered nulls.
+        if (sizeof<T>() < 8) sums = f64x2.add(sums, Sum.thirtyTwo<T>(from, word, true));
+        else if (word === <u32>-1) sums = f64x2.add(sums, Sum.thirtyTwo<T>(from, 0, false));
+        else {
+          for (let rest = word, half = from; rest !== 0; rest >>= 16, half += 16 * sizeof<T>()) {
+            sums = f64x2.add(sums, Sum.sixteen<T>(half, rest, true));
+          }
+        }
       }
     }
     const sum = State.total(sums);
@@ -114,7 +120,8 @@ class Sum {
 
   /**
    * Spreads up to eight cells of each of some layers, `apart` cells apart, and touches their slots only once. Returns
-   * false, having done nothing, if adding up the layers may have overflowed.
+   * false, having done nothing, if adding up the layers may have overflowed. Unless `masked`, all layers have the
+   * mask of the first.
    */
   @inline static spreadEight<T>(
     masked: bool,
@@ -127,14 +134,15 @@ class Sum {
     at: usize,
     stride: usize,
   ): bool {
-    const kept = Bits.word(0, 0, min<usize>(left, 8));
+    const kept = Bits.word(masked ? 0 : mask, first, min<usize>(left, 8));
+    if (kept === 0) return true;
     let a = f64x2.splat(0);
     let b = a;
     let c = a;
     let d = a;
-    let counted: u64 = masked ? 0 : <u64>layers * 0x0101010101010101;
+    let counted: u64 = masked ? 0 : <u64>layers * Bits.bytes(kept);
     for (let cell = first, end = first + layers * apart; cell < end; cell += apart) {
-      const word = masked ? Bits.word(mask, cell, 32) & kept : 0;
+      const word = masked ? (<u32>load<u16>(mask + (cell >> 3)) >> <u32>(cell & 7)) & kept : 0;
       const low = values + cell * sizeof<T>();
       const high = low + 4 * sizeof<T>();
       if (masked) counted += Bits.bytes(word);
@@ -142,6 +150,12 @@ class Sum {
       b = f64x2.add(b, Cells.pair<T>(low, word, masked, true));
       c = f64x2.add(c, Cells.pair<T>(high, word >> 4, masked, false));
       d = f64x2.add(d, Cells.pair<T>(high, word >> 4, masked, true));
+    }
+    if (!masked) {
+      a = v128.and(a, Bits.halfOfFour(kept, false));
+      b = v128.and(b, Bits.halfOfFour(kept, true));
+      c = v128.and(c, Bits.halfOfFour(kept >> 4, false));
+      d = v128.and(d, Bits.halfOfFour(kept >> 4, true));
     }
     if (sizeof<T>() === 8 && layers > 1) {
       const all = f64x2.add(f64x2.add(a, b), f64x2.add(c, d));
@@ -154,6 +168,17 @@ class Sum {
   }
 }
 
+/** Whether a run has the same mask in every layer, as a coast has at every time. */
+function sameInLayers(mask: usize, cell: usize, length: usize, layers: usize, apart: usize): bool {
+  for (let i: usize = 0; mask !== 0 && i < length; i += 32) {
+    const word = Bits.word(mask, cell + i, length - i);
+    for (let layer: usize = 1; layer < layers; layer++) {
+      if (Bits.word(mask, cell + i + layer * apart, length - i) !== word) return false;
+    }
+  }
+  return true;
+}
+
 function spreadRun<T>(
   values: usize,
   mask: usize,
@@ -164,12 +189,12 @@ function spreadRun<T>(
   at: usize,
   stride: usize,
 ): void {
+  const same = sameInLayers(mask, cell, length, layers, apart);
   for (let i: usize = 0; i < length; i += 8, at += 64) {
     const left = length - i;
-    const added =
-      mask === 0 && left >= 8
-        ? Sum.spreadEight<T>(false, values, 0, cell + i, 8, layers, apart, at, stride)
-        : Sum.spreadEight<T>(true, values, mask, cell + i, left, layers, apart, at, stride);
+    const added = same
+      ? Sum.spreadEight<T>(false, values, mask, cell + i, left, layers, apart, at, stride)
+      : Sum.spreadEight<T>(true, values, mask, cell + i, left, layers, apart, at, stride);
     for (let layer: usize = 0; sizeof<T>() === 8 && !added && layer < layers; layer++) {
       spreadRun<T>(values, mask, cell + i + layer * apart, min<usize>(left, 8), 1, apart, at, stride);
     }

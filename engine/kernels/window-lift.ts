@@ -55,6 +55,14 @@ function liftSums<T>(word: u64, values: usize, out: usize): void {
   }
 }
 
+function liftIntegerSums<T>(word: u64, values: usize, out: usize): void {
+  for (let i = 0; i < 64; i += 4) {
+    const cells = v128.and(Four.load<T>(values + (i << alignof<T>())), Bits.lanes<u32>(u32(word >> i)));
+    v128.store(out + (i << 3), i64x2.extend_low_i32x4_s(cells));
+    v128.store(out + (i << 3), i64x2.extend_high_i32x4_s(cells), 16);
+  }
+}
+
 function liftKeys<T>(word: u64, values: usize, out: usize, flip: i32): void {
   const flips = i32x4.splat(flip);
   const nothing = sizeof<T>() === 8 ? i64x2.splat(i64.MIN_VALUE) : i32x4.splat(i32.MIN_VALUE);
@@ -96,6 +104,7 @@ function liftAs<T>(measure: i32, values: usize, valid: usize, exists: usize, cel
     const to = out + cell * bytes;
     if (measure === Measure.Count) liftCounts(word, to, bytes);
     else if (measure === Measure.Sum && (isFloat<T>() || sizeof<T>() < 8)) liftSums<T>(word, from, to);
+    else if (measure === Measure.IntegerSum && sizeof<T>() < 8) liftIntegerSums<T>(word, from, to);
     else if (measure === Measure.Max) liftKeys<T>(word, from, to, 0);
     else if (measure === Measure.Min) liftKeys<T>(word, from, to, -1);
     else liftEach<T>(measure, word, from, to);

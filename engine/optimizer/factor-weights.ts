@@ -59,7 +59,7 @@ export function factorWeights(plan: Aggregate): Plan | null {
       return { name: value ? name : 'count', operands: value ? [value] : [], filter };
     }),
     plan.columns.map((type, i) => (factors[i].value ? type : 'int8')),
-    countValues,
+    (sums) => countValues({ ...sums, partial: true }) ?? { ...sums, partial: true },
   );
   const totals = calls.map(({ name }, i): AggregateCall => {
     const { value, weight } = factors[i];

@@ -24,14 +24,14 @@ export function partialsOn(
   input: Plan,
   calls: readonly AggregateCall[],
   columns: readonly CellType[],
-  improve?: (partial: Aggregate) => Plan | null,
+  improve = (partial: Aggregate): Plan => partial,
 ): Plan {
   const groups = axes.map((axis) => ({ kind: 'axis', axis }) as const);
   const shape = axes.map((axis) => input.shape[axis]);
   const partial: Aggregate = { kind: 'aggregate', input, groups, calls, shape, columns };
   return {
     kind: 'arrange',
-    input: improve?.(partial) ?? partial,
+    input: improve(partial),
     axes: input.shape.map((_, axis) => (axes.includes(axis) ? axes.indexOf(axis) : null)),
     shape: input.shape.map((length, axis) => (axes.includes(axis) ? length : 1)),
     columns,

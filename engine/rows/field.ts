@@ -20,6 +20,7 @@ export interface Field {
 type PlainType = Exclude<ValueType, 'text'>;
 
 const TABLE = 0;
+const QUOTIENT = 14;
 const FIELD_WORDS = 9;
 const TEXT_FORMS: Readonly<Record<PlainType, { readonly form: number; readonly bytes: number }>> = {
   bool: { form: 5, bytes: 1 },
@@ -38,6 +39,17 @@ const words = new Int32Array(heap);
 export function plainField(type: PlainType, binary: boolean, values: number, valid: Mask): Field {
   const bytes = CELL_BYTES[cellTypeOf(type)];
   return binary ? { form: 1 + Math.log2(bytes), bytes, values, valid } : { ...TEXT_FORMS[type], values, valid };
+}
+
+/** Takes float8 vectors. */
+export function quotientField(binary: boolean, valid: Mask, dividends: number, divisors: number): Field {
+  return {
+    form: QUOTIENT + Number(binary),
+    bytes: 40,
+    values: 0,
+    valid,
+    table: { offsets: dividends, texts: divisors },
+  };
 }
 
 /** Prints the `count` values of a field that has no null now, so that each row only copies its text. */

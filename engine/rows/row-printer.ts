@@ -7,12 +7,14 @@ import { listMask } from '../tiles/masks.ts';
 import { stridesOf } from '../tiling/box.ts';
 import { BATCH_BYTES, roomFor } from './batch-buffers.ts';
 import { escapeText } from './escape-text.ts';
-import { type Field, plainField, printedField, storeFields, textField } from './field.ts';
+import { type Field, plainField, printedField, quotientField, storeFields, textField } from './field.ts';
 import { printerKernel } from './printer-kernel.ts';
 
 export interface PrintedColumn {
   readonly type: ValueType;
   readonly dictionary?: readonly string[];
+  /** The tile's next two columns have its dividend and its divisor. */
+  readonly quotient?: boolean;
   /** A column of the tile, or a value for each position of an axis. */
   readonly source: number | { readonly axis: number; readonly labels: Cells };
 }
@@ -62,7 +64,7 @@ export class RowPrinter {
   }
 
   private fieldOf(column: number, tile: Tile, box: Box, rows: number): Field {
-    const { type, source, dictionary = [] } = this.columns[column];
+    const { type, source, dictionary = [], quotient } = this.columns[column];
     const { encoding } = this;
     const binary = encoding.kind === 'copyBinary' || (encoding.kind === 'dataRow' && encoding.binary[column]);
     // A null or empty cell may hold any index.
@@ -70,6 +72,8 @@ export class RowPrinter {
       this.encoder.encode(escapeText(dictionary[index] ?? '', encoding.kind, this.columns.length));
     if (typeof source === 'number') {
       const { values, valid } = tile.columns[source];
+      if (quotient)
+        return quotientField(binary, valid, tile.columns[source + 1].values, tile.columns[source + 2].values);
       return type === 'text'
         ? textField(values, cellsOf(box.size), valid, textOf)
         : plainField(type, binary, values, valid);

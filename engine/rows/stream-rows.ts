@@ -23,13 +23,20 @@ function splitColumns(
   bits: readonly boolean[] = [],
 ): { plan: Plan; columns: PrintedColumn[] } {
   const expressions: Expression[] = [];
-  const printed = columns.map(({ expression, type, dictionary }, index): PrintedColumn => {
+  const printed: PrintedColumn[] = [];
+  for (let at = 0; at < columns.length; at++) {
+    const { expression, type, dictionary, quotient } = columns[at];
+    if (quotient) {
+      printed.push({ type, quotient, source: expressions.length });
+      expressions.push(expression, columns[++at].expression, columns[++at].expression);
+      continue;
+    }
     const source =
       expression.kind === 'lookup' && expression.axes.length === 1 && expression.values.valid === null
         ? { axis: expression.axes[0], labels: expression.values.values }
         : expressions.push(expression) - 1;
-    return { type: bits[index] ? (type === 'float4' ? 'int4' : 'int8') : type, dictionary, source };
-  });
+    printed.push({ type: bits[printed.length] ? (type === 'float4' ? 'int4' : 'int8') : type, dictionary, source });
+  }
   const types = expressions.map((expression) => expression.type);
   return { plan: { kind: 'project', input, expressions, shape: input.shape, columns: types }, columns: printed };
 }

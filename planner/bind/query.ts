@@ -1,6 +1,6 @@
 import type { Node, SelectStmt } from 'libpg-query';
 import type { Grid, NamedTerm } from '../grid.ts';
-import type { Key } from '../labels/evaluate.ts';
+import type { Key } from '../labels/rank.ts';
 import type { Planning } from '../planning.ts';
 import { callsIn } from '../prepare/functions.ts';
 

@@ -6,7 +6,7 @@ import { readManifest } from '../../storage/read-manifest.ts';
 import type { ColumnSchema } from '../../storage/schema.ts';
 import { axisNumbers, type Grid, type NamedTerm, newVariable, type Variable } from '../grid.ts';
 import { take } from '../grid-operators.ts';
-import { orderOf } from '../labels/evaluate.ts';
+import { orderOf } from '../labels/rank.ts';
 import type { Vector } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { plainQuery, type Query } from './query.ts';

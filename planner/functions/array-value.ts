@@ -20,7 +20,8 @@ import {
   withVariables,
 } from '../grid.ts';
 import { arrange, project, take } from '../grid-operators.ts';
-import { countOf, evaluate, orderOf, rank } from '../labels/evaluate.ts';
+import { evaluate } from '../labels/evaluate.ts';
+import { countOf, orderOf, rank } from '../labels/rank.ts';
 import { scalarText } from '../labels/scalar-text.ts';
 import { isHeld, type Vector } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';

@@ -1,6 +1,7 @@
 import type { Node } from 'libpg-query';
 import { take } from '../grid-operators.ts';
-import { hostVectors, inputSql } from '../labels/host-vectors.ts';
+import { inputSql } from '../labels/host-inputs.ts';
+import { hostVectors } from '../labels/host-vectors.ts';
 import { scalarText } from '../labels/scalar-text.ts';
 import { compareNumbers, isFloat, isInteger, type Scalar, type Vector } from '../labels/vector.ts';
 import { between, option } from './argument-forms.ts';
@@ -95,8 +96,8 @@ async function timeSeries(
     { type, values: [sorted[0] ?? low, low, high] },
     { type: 'interval', values: [step] },
   ];
-  const [anchor, from, to] = [1, 2, 3].map((index) => `(${inputSql(0, inputs[0])})[${index}]`);
-  const interval = `(${inputSql(1, inputs[1])})[1]`;
+  const [anchor, from, to] = [1, 2, 3].map((index) => `(${inputSql(inputs, 0)})[${index}]`);
+  const interval = `(${inputSql(inputs, 1)})[1]`;
   // A month counts as 30 days here, so the estimate of the steps gets a margin.
   const steps = (bound: string, side: string): string => {
     const estimate = `(extract(epoch FROM ${bound}) - extract(epoch FROM ${anchor})) / extract(epoch FROM ${interval})`;

@@ -3,8 +3,9 @@ import { cellsOf } from '../../codecs/column.ts';
 import { axesOf, type LabelVariable, labelsOf, type Space, variableOf, variablesIn } from '../grid.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
-import { hostVectors, inputSql, termSql } from './host-vectors.ts';
-import { compareNumbers, directionOf, gather, isHeld, type Scalar, sequence, type Vector } from './vector.ts';
+import { inputSql } from './host-inputs.ts';
+import { hostVectors, termSql } from './host-vectors.ts';
+import { gather, type Vector } from './vector.ts';
 
 /** The most positions that the host evaluates an expression on, at a microsecond or so each. */
 export const MOST_POSITIONS = 8_000_000;
@@ -42,7 +43,7 @@ function axisRows(grid: Space, terms: readonly Node[], axis: number, share: bool
 function crossing(rows: readonly AxisRows[]): { from: string; numbers: string[]; inputs: Vector[] } {
   const inputs: Vector[] = [];
   const tables = rows.map(({ names, vectors }, axis) => {
-    const arrays = vectors.map((vector) => inputSql(inputs.push(vector) - 1, vector));
+    const arrays = vectors.map((vector) => inputSql(inputs, inputs.push(vector) - 1));
     return `unnest(${arrays.join()}) WITH ORDINALITY _axis${axis}(${names.join()}, _row${axis})`;
   });
   const numbers = rows.map((_, axis) => `(_row${axis} - 1)::int4`);
@@ -93,68 +94,6 @@ export async function evaluate(planning: Planning, grid: Space, terms: readonly 
     terms,
     terms.map((term) => termSql(planning, term)),
   );
-}
-
-export interface Key {
-  readonly term: Node;
-  readonly descending?: boolean;
-  readonly nullsFirst?: boolean;
-}
-
-/** Numbers the positions from 0 in the keys' order, with one number for equal keys. Also gives the keys' values. */
-export async function rank(
-  planning: Planning,
-  grid: Space,
-  keys: readonly Key[],
-): Promise<Evaluated & { ranks: Int32Array }> {
-  const terms = keys.map(({ term }) => term);
-  const plain = keys.length === 1 ? variableOf(grid, terms[0]) : undefined;
-  if (plain?.kind === 'label' && isHeld(plain.source.type)) {
-    const labels = labelsOf(plain);
-    return { axes: [plain.axis], vectors: [labels], ranks: rankNumbers(labels.values, keys[0]) };
-  }
-  const outputs = terms.map((term) => termSql(planning, term));
-  const order = keys.map(
-    ({ descending, nullsFirst }, index) =>
-      `${outputs[index]} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`,
-  );
-  const number = `(dense_rank() OVER (ORDER BY ${order.join()}) - 1)::int4`;
-  const { axes, vectors } = await onHost(planning, grid, terms, [number, ...outputs]);
-  return { axes, vectors: vectors.slice(1), ranks: Int32Array.from(vectors[0].values, Number) };
-}
-
-function rankNumbers(values: ArrayLike<Scalar>, { descending, nullsFirst }: Key): Int32Array {
-  const direction = directionOf(values) * (descending ? -1 : 1);
-  if (direction !== 0) return direction > 0 ? sequence(values.length) : sequence(values.length).reverse();
-  const compare = (a: number, b: number): number => {
-    const [left, right] = [values[a], values[b]];
-    if (left === null || right === null)
-      return (Number(left === null) - Number(right === null)) * (nullsFirst ? -1 : 1);
-    return compareNumbers(left as number, right as number) * (descending ? -1 : 1);
-  };
-  const order = Array.from(sequence(values.length)).sort(compare);
-  const ranks = new Int32Array(values.length);
-  for (let place = 1; place < order.length; place++) {
-    ranks[order[place]] = ranks[order[place - 1]] + Number(compare(order[place - 1], order[place]) !== 0);
-  }
-  return ranks;
-}
-
-/** The positions in the order of their ranks, and in their own order where those tie. */
-export function orderOf(ranks: Int32Array): Int32Array {
-  const starts = new Int32Array(countOf(ranks) + 1);
-  for (const rank of ranks) starts[rank + 1]++;
-  for (let rank = 1; rank < starts.length; rank++) starts[rank] += starts[rank - 1];
-  const order = new Int32Array(ranks.length);
-  for (let position = 0; position < ranks.length; position++) order[starts[ranks[position]]++] = position;
-  return order;
-}
-
-/** How many ranks there are, from 0 to the highest. */
-export function countOf(ranks: Int32Array): number {
-  let count = 0;
-  for (const rank of ranks) if (rank >= count) count = rank + 1;
-  return count;
 }
 
 /** The combinations of positions for which a condition holds: one list for each axis that it reads. */

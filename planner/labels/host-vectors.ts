@@ -3,7 +3,7 @@ import { printExpression, UnprintableError } from '../../sql/print.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
 import { readArray, readByteaArray } from './binary-values.ts';
-import { arrayText } from './scalar-text.ts';
+import { inputParameters } from './host-inputs.ts';
 import { HELD_OIDS, isHeld, typeOfOid, type Vector } from './vector.ts';
 
 /** The host raised an error for some label. On a table it would do so only if a row reached the expression. */
@@ -22,11 +22,6 @@ export function termSql(planning: Planning, term: Node): string {
   } catch (error) {
     throw error instanceof UnprintableError ? new Unsupported('an expression uses unusual syntax') : error;
   }
-}
-
-/** How a query given to `hostVectors` refers to one of its inputs, as an array. */
-export function inputSql(index: number, vector: Vector): string {
-  return `CAST($1[${index + 1}] AS ${vector.type}[])`;
 }
 
 const HELD = `'{${HELD_OIDS.join()}}'::pg_catalog.oid[]`;
@@ -58,9 +53,8 @@ export async function hostVectors(
   );
   // OFFSET 0 keeps the host from evaluating a column once for each mention.
   const packing = `SELECT ARRAY[${parts.join()}]::bytea[] FROM (SELECT * FROM (${sql}) q OFFSET 0) q(${columns.join()})`;
-  const literals = inputs.map(({ type, values }) => arrayText(type, values));
-  const { rows } = await planning.context.backend.queryBinary('SELECT mda.attempt($1, $2)', {
-    parameters: [packing, arrayText('text', literals)],
+  const { rows } = await planning.context.backend.queryBinary('SELECT mda.attempt($1, $2, $3, $4, $5, $6)', {
+    parameters: [packing, ...inputParameters(inputs)],
     prepare: true,
   });
   const [failure, ...results] = readByteaArray(rows[0][0] as Buffer);

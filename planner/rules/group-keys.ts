@@ -7,7 +7,7 @@ import { compileNode } from '../expressions/compile-node.ts';
 import type { Compiled } from '../expressions/compiled.ts';
 import { distinctCells, ranked, valuesOf } from '../expressions/tabulate.ts';
 import { axesOf, type Grid, newVariable, type Variable, variableOf } from '../grid.ts';
-import { countOf, rank } from '../labels/evaluate.ts';
+import { countOf, rank } from '../labels/rank.ts';
 import { gather } from '../labels/vector.ts';
 import type { Planning } from '../planning.ts';
 import { attempt, Unsupported } from '../unsupported.ts';

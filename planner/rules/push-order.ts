@@ -6,7 +6,7 @@ import { rowCount } from '../expressions/constant.ts';
 import { ranked } from '../expressions/tabulate.ts';
 import { axesOf, axisNumbers, type Grid } from '../grid.ts';
 import { arrange, take } from '../grid-operators.ts';
-import { countOf, orderOf, rank } from '../labels/evaluate.ts';
+import { countOf, orderOf, rank } from '../labels/rank.ts';
 import type { Planning } from '../planning.ts';
 import { attempt, Unsupported } from '../unsupported.ts';
 

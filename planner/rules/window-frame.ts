@@ -5,7 +5,7 @@ import { sortTerm } from '../bind/clauses.ts';
 import { rowCount } from '../expressions/constant.ts';
 import { axesOf, type Grid, variableOf } from '../grid.ts';
 import { take } from '../grid-operators.ts';
-import { countOf, orderOf, rank } from '../labels/evaluate.ts';
+import { countOf, orderOf, rank } from '../labels/rank.ts';
 import type { Planning } from '../planning.ts';
 import { Unsupported } from '../unsupported.ts';
 

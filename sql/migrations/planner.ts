@@ -30,12 +30,13 @@ END $$`;
 
 export async function up(db: Kysely<unknown>): Promise<void> {
   // Runs with the caller's rights and snapshot. The first element of the result is the error, if there was one.
-  await sql`CREATE FUNCTION mda.attempt(query text, inputs text[]) RETURNS bytea[]
-    LANGUAGE plpgsql STABLE SET jit = off AS $$
+  await sql`CREATE FUNCTION mda.attempt(
+      query text, texts text[], floats float8[], dates date[], times timestamp[], instants timestamptz[])
+    RETURNS bytea[] LANGUAGE plpgsql STABLE SET jit = off AS $$
     DECLARE
       result bytea[];
     BEGIN
-      EXECUTE query INTO result USING inputs;
+      EXECUTE query INTO result USING texts, floats, dates, times, instants;
       RETURN pg_catalog.array_prepend(NULL, result);
     EXCEPTION WHEN OTHERS THEN
       RETURN ARRAY[pg_catalog.convert_to(pg_catalog.concat(SQLSTATE, SQLERRM), 'UTF8')];

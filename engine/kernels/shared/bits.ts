@@ -25,7 +25,12 @@ export class Bits {
     }
     if (sizeof<T>() === 2) return v128.load((word & 255) << 4, EIGHT_LANES);
     if (sizeof<T>() === 4) return v128.load((word & 15) << 4, FOUR_LANES);
-    return v128.load((word & 3) << 4, TWO_LANES);
+    return Bits.halfOfFour(word, false);
+  }
+
+  /** Spreads the lowest two bits over lanes of 8 bytes, or with `second` the next two. */
+  @inline static halfOfFour(word: u32, second: bool): v128 {
+    return second ? v128.load((word & 15) << 5, WIDE_LANES + 16) : v128.load((word & 15) << 5, WIDE_LANES);
   }
 
   /** A byte of 0 or 1 for each of 8 bits. */
@@ -34,14 +39,14 @@ export class Bits {
   }
 }
 
-const TWO_LANES = memory.data(4 * 16, 16);
+const WIDE_LANES = memory.data(16 * 32, 16);
 const FOUR_LANES = memory.data(16 * 16, 16);
 const EIGHT_LANES = memory.data(256 * 16, 16);
 const EIGHT_BYTES = memory.data(256 * 8, 16);
 for (let bits = 0; bits < 256; bits++) {
   for (let lane = 0; lane < 8; lane++) {
     const set = (bits >> lane) & 1;
-    if (bits < 4 && lane < 2) store<i64>(bits * 16 + lane * 8, -set, TWO_LANES);
+    if (bits < 16 && lane < 4) store<i64>(bits * 32 + lane * 8, -set, WIDE_LANES);
     if (bits < 16 && lane < 4) store<i32>(bits * 16 + lane * 4, -set, FOUR_LANES);
     store<i16>(bits * 16 + lane * 2, -set, EIGHT_LANES);
     store<u8>(bits * 8 + lane, set, EIGHT_BYTES);
