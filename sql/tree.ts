@@ -22,8 +22,15 @@ function isNode(value: object): value is Node {
 /** Visits every node, parents first. Returning false skips a node's children. */
 export function walk(tree: unknown, visit: (node: Node) => unknown): void {
   if (typeof tree !== 'object' || tree === null) return;
-  if (!Array.isArray(tree) && isNode(tree) && visit(tree) === false) return;
-  for (const child of Object.values(tree)) walk(child, visit);
+  if (Array.isArray(tree)) {
+    for (let at = 0; at < tree.length; at++) walk(tree[at], visit);
+    return;
+  }
+  if (isNode(tree) && visit(tree) === false) return;
+  for (const key in tree) {
+    const child = (tree as Record<string, unknown>)[key];
+    if (typeof child === 'object') walk(child, visit);
+  }
 }
 
 export function findAll<Kind extends NodeKind>(tree: unknown, kind: Kind): NodeOf<Kind>[] {

@@ -48,15 +48,15 @@ function passThrough(session: Session, frame: Buffer, statements: readonly State
 }
 
 async function plan(session: Session, statement: Statement): Promise<Portal | null> {
-  return mayTouchArrays(statement) && (await session.canPlan())
-    ? openPortal(session, statement, [], UNNAMED, null)
-    : null;
+  const plans = mayTouchArrays(statement) && (await session.canPlan());
+  // A Query drops the unnamed statement. Sent now, this shares the round trip of the planner's lookup.
+  session.host.send(close('S', ''));
+  return plans ? openPortal(session, statement, [], UNNAMED, null) : null;
 }
 
 async function runPortal(session: Session, portal: Portal): Promise<void> {
   session.splitting = true;
   session.holdings.setPortal('', portal);
-  session.host.send(close('S', ''));
   portal.describe();
   await portal.execute(0);
 }
