@@ -80,6 +80,8 @@ function settings(socketFolder: string): Record<string, string | number> {
     port: PORT,
     unix_socket_directories: socketFolder,
     max_connections: 300,
+    // Only some builds have a compiler, and it would compile every statement that mentions a large array.
+    jit: 'off',
     // Clients get their own errors. A failed statement may hold a password, so its text stays out of the log.
     log_min_messages: 'log',
     log_min_error_statement: 'panic',

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { COMMANDS } from '../../cli/commands.ts';
 import { requirePlatform } from '../../cli/server/require-platform.ts';
-import { findBinaries } from '../../sql/host/binaries.ts';
+import { packagedBinaries } from '../../sql/host/packaged-binaries.ts';
 import { hostPid, isRunning, orthant, serveForTest, startOrthant } from '../support/command-line.ts';
 import { newDataFolder } from '../support/data-template.ts';
 import { projectPath } from '../support/project.ts';
@@ -54,7 +54,7 @@ describe('the command line', () => {
   });
 
   it('names a platform that it does not support', () => {
-    expect(() => findBinaries('freebsd-x64')).toThrow('no embedded PostgreSQL for freebsd-x64');
+    expect(() => packagedBinaries('freebsd-x64')).toThrow('no embedded PostgreSQL for freebsd-x64');
     expect(() => requirePlatform('win32')).toThrow('does not run on Windows');
     expect(() => requirePlatform('linux', '18.19.0')).toThrow('needs Node 20');
   });

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensureMarker } from '../../cli/server/data-folder.ts';
+import { findBinaries } from '../../sql/host/binaries.ts';
 import { prepareCluster } from '../../sql/host/cluster.ts';
 import { createLauncher } from '../../sql/host/launcher.ts';
 import { projectPath } from './project.ts';
@@ -18,7 +19,10 @@ export async function newDataFolder(folder: string) {
 
 async function template() {
   const sources = ['sql/host/cluster.ts', 'package-lock.json'].map((file) => readFileSync(projectPath(file), 'utf8'));
-  const key = createHash('sha256').update(`${process.getuid?.()}${sources}`).digest('hex').slice(0, 12);
+  const key = createHash('sha256')
+    .update(`${process.getuid?.()}${findBinaries()}${sources}`)
+    .digest('hex')
+    .slice(0, 12);
   const cache = projectPath('.cache');
   const cluster = join(cache, `cluster-${key}`);
   if (existsSync(cluster)) return cluster;
