@@ -6,12 +6,14 @@ export interface Sample<Answer> {
 export interface Timing<Answer = unknown> {
   /** The first run, in milliseconds. */
   readonly cold: number;
-  /** The median of the runs after it. */
+  /** The median of the runs after the warm-up. */
   readonly warm: number;
   /** From the last run. */
   readonly answer: Answer;
 }
 
+/** Runs in this time after the first are not counted, so that every system's caches and compilers have settled. */
+const WARM_UP = 1500;
 const BUDGET = 1000;
 const FEWEST_RUNS = 3;
 const MOST_RUNS = 1000;
@@ -32,6 +34,7 @@ export async function timeOnce<Answer>(work: () => Answer | Promise<Answer>): Pr
 export async function repeat<Answer>(run: () => Promise<Sample<Answer>>): Promise<Timing<Answer>> {
   let last = await run();
   const cold = last.milliseconds;
+  for (const end = performance.now() + WARM_UP; cold < LONG_RUN && performance.now() < end; ) await run();
   const times: number[] = [];
   const start = performance.now();
   while (cold < LONG_RUN && times.length < MOST_RUNS) {
