@@ -33,6 +33,8 @@ export interface Source {
 export interface Stored {
   readonly type: CellType;
   readonly frames: readonly Frame[];
+  /** No value but NaN has a greater magnitude. */
+  readonly largest: number;
   /** Puts every mask on the stack, for a codec that decodes a whole chunk at once. */
   maskedFrames(): MaskedFrame[];
   unit(at: number): number;

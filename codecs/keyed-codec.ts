@@ -73,7 +73,7 @@ export function keyedCodec(coder: KeyCoder): KeyedCodec {
       const reader = new ByteReader(stored.unitBytes(0));
       const mapping = readMapping(reader);
       const misses = readMisses(reader);
-      const unmap = unmapper(stored.type, mapping);
+      const unmap = unmapper(stored.type, mapping, stored.largest);
       const { readLanes, synopsis } = coder.open(stored, mapping, unmap);
       const bytes = CELL_BYTES[stored.type];
       return {

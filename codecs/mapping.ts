@@ -33,6 +33,7 @@ const kernel = kernelModule<{
     count: number,
     out: number,
   ): void;
+  fromSmallDecimals(high: number, low: number, lanes: number, count: number, out: number): void;
 }>('from-keys');
 
 export function writeMapping(writer: ByteWriter, { kind, wide, scale, offset, entries }: Mapping): void {
@@ -53,9 +54,26 @@ export function readMapping(reader: ByteReader): Mapping {
 /** Turns `count` lanes into cells. */
 export type Unmap = (lanes: number, count: number, cells: number) => void;
 
-export function unmapper(type: CellType, { kind, wide, scale, offset, entries }: Mapping): Unmap {
+/**
+ * Two float4 parts of 1 / scale, such that key * high + key * low rounds as key / scale does, which takes the processor
+ * longer. With `bits` bits in `high` the first product is exact, and the second is off by under 2^-(23 + bits) of the
+ * quotient. A quotient is further than 2^-25 / odd of itself from a tie, where `odd` is the scale without its twos.
+ */
+function splitReciprocal(scale: number, largest: number): [high: number, low: number] | null {
+  if (!Number.isInteger(scale) || scale < 1 || scale > 1e4) return null;
+  const bits = Math.ceil(Math.log2((4 * scale) / (scale & -scale)));
+  if (largest * scale + 1 >= 2 ** (24 - bits)) return null;
+  const unit = 2 ** (Math.floor(Math.log2(1 / scale)) + 1 - bits);
+  const high = Math.round(1 / scale / unit) * unit;
+  return [high, 1 / scale - high];
+}
+
+/** `largest` bounds the magnitude of the cells that matter. */
+export function unmapper(type: CellType, { kind, wide, scale, offset, entries }: Mapping, largest = Infinity): Unmap {
   const code = TYPE_CODES[type];
-  const { fromKeys } = kernel();
+  const { fromKeys, fromSmallDecimals } = kernel();
+  const split = type === 'float4' && kind === MAPPING_KINDS.decimal && !wide && splitReciprocal(scale, largest);
+  if (split) return (lanes, count, cells) => fromSmallDecimals(split[0], split[1], lanes, count, cells);
   const table =
     entries &&
     cached(scale * CELL_BYTES[type], (address) => unmapSeries(type, entries.mapping, entries.series, address));

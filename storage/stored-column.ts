@@ -109,6 +109,7 @@ export class StoredColumn {
     const decoder = CODECS[record.codec].open({
       type,
       frames,
+      largest: Math.max(-record.summary.min, record.summary.max, 0),
       unit: (at) => units.addressOf(at + 1),
       unitBytes: (at) => units.bytesOf(at + 1),
       maskedFrames: () =>

@@ -20,6 +20,11 @@ class Keys {
     return i32x4.add(base, i32x4.mul(factor, sizeof<T>() === 2 ? v128.load16x4_u(address) : v128.load(address)));
   }
 
+  @inline static decimals(keys: v128, high: v128, low: v128): v128 {
+    const floats = f32x4.convert_i32x4_s(keys);
+    return f32x4.add(f32x4.mul(floats, high), f32x4.mul(floats, low));
+  }
+
   @inline static high(keys: v128): v128 {
     return v128.shuffle<u64>(keys, keys, 1, 1);
   }
@@ -167,4 +172,28 @@ export function fromKeys(
   if (bytes === 2) fromLanes<u16>(kind, type, isWide, scale, offset, table, lanes, count, out);
   else if (bytes === 4) fromLanes<u32>(kind, type, isWide, scale, offset, table, lanes, count, out);
   else wide<u64>(kind, lanes, count, scale, out);
+}
+
+/** Turns lanes into float4 cells, by the two parts of a reciprocal. It may write up to 15 cells more. */
+export function fromSmallDecimals(high: f32, low: f32, lanes: usize, count: i32, out: usize): void {
+  const highs = f32x4.splat(high);
+  const lows = f32x4.splat(low);
+  const base = v128.load32_splat(lanes + LANES_BASE);
+  const shift = load<i32>(lanes + LANES_SHIFT);
+  const data = lanes + LANES_DATA;
+  const narrow = load<i32>(lanes + LANES_BYTES) === 2;
+  if (narrow && shift === 0) {
+    for (let from = data, to = out, end = out + <usize>count * 4; to < end; from += 32, to += 64) {
+      v128.store(to, Keys.decimals(i32x4.add(base, v128.load16x4_u(from)), highs, lows));
+      v128.store(to, Keys.decimals(i32x4.add(base, v128.load16x4_u(from, 8)), highs, lows), 16);
+      v128.store(to, Keys.decimals(i32x4.add(base, v128.load16x4_u(from, 16)), highs, lows), 32);
+      v128.store(to, Keys.decimals(i32x4.add(base, v128.load16x4_u(from, 24)), highs, lows), 48);
+    }
+    return;
+  }
+  const factor = i32x4.splat(1 << shift);
+  for (let at = 0; at < count; at += 4) {
+    const keys = narrow ? Keys.four<u16>(data, at, base, factor) : Keys.four<u32>(data, at, base, factor);
+    v128.store(out + <usize>at * 4, Keys.decimals(keys, highs, lows));
+  }
 }

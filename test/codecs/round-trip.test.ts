@@ -22,3 +22,19 @@ describe.each(COMPRESSIONS)('%s', (compression) => {
     }
   });
 });
+
+// Up to `most` the decoder multiplies by a reciprocal, which must round as a division does. Past it, it divides.
+// The reciprocal of 1 is exact, so a sample of its keys will do.
+test.each([
+  [1, 2 ** 16],
+  [10, 2 ** 19],
+  [100, 2 ** 17],
+  [1000, 2 ** 15],
+  [10000, 2 ** 12],
+])('gives back every small float4 multiple of 1/%i', async (scale, most) => {
+  for (const reach of [most - 2, Math.min(8 * most, 2 ** 20)]) {
+    const values = Float32Array.from({ length: 2 * reach + 1 }, (_, i) => (i - reach) / scale);
+    const manifest = await storeArray(memoryStore(), [values.length], { type: 'float4', values, valid: null });
+    expect(Buffer.from(readColumn(manifest).values.buffer).equals(Buffer.from(values.buffer)), `${reach}`).toBe(true);
+  }
+});
