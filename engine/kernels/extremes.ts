@@ -8,6 +8,15 @@ class Extreme {
     return isFloat<T>() ? v128.andnot(f64x2.eq(x, x), f64x2.ge(x, y)) : i64x2.lt_s(x, y);
   }
 
+  @inline static better<T>(greatest: bool, best: v128, x: v128): v128 {
+    return greatest ? v128.pmax<T>(best, x) : v128.pmin<T>(best, x);
+  }
+
+  /** For a maximum, the lanes that hold a NaN. For a minimum, those that hold a number. */
+  @inline static notable<T>(greatest: bool, x: v128): v128 {
+    return greatest ? v128.ne<T>(x, x) : v128.eq<T>(x, x);
+  }
+
   /** Offers the lanes of `x` that the word's lowest two bits name to two consecutive slots. */
   @inline static offer<T>(greatest: bool, at: usize, stride: usize, x: v128, word: u32): void {
     const best = v128.load(at + stride);
@@ -34,23 +43,37 @@ class Extreme {
   ): void {
     const worst = v128.splat<T>(<T>(greatest ? -Infinity : Infinity));
     let best = worst;
-    // For a maximum, the lanes that met a NaN. For a minimum, those that met a number.
+    let other = worst;
     let met = i32x4.splat(0);
     let count: u32 = 0;
     for (let i: usize = 0; i < length; i += 32) {
       let word = Bits.word(mask, cell + i, length - i);
       count += popcnt(word);
+      if (word === <u32>-1) {
+        for (let from = values + (cell + i) * sizeof<T>(), end = from + 32 * sizeof<T>(); from < end; from += 64) {
+          const a = v128.load(from);
+          const b = v128.load(from, 16);
+          const c = v128.load(from, 32);
+          const d = v128.load(from, 48);
+          // A NaN is passed over only as the second operand.
+          best = Extreme.better<T>(greatest, Extreme.better<T>(greatest, best, a), b);
+          other = Extreme.better<T>(greatest, Extreme.better<T>(greatest, other, c), d);
+          const first = v128.or(Extreme.notable<T>(greatest, a), Extreme.notable<T>(greatest, b));
+          met = v128.or(met, v128.or(first, v128.or(Extreme.notable<T>(greatest, c), Extreme.notable<T>(greatest, d))));
+        }
+        continue;
+      }
       for (let from = values + (cell + i) * sizeof<T>(); word !== 0; word >>= <u32>(16 / sizeof<T>()), from += 16) {
         const lanes = Bits.lanes<T>(word);
         const x = v128.bitselect(v128.load(from), worst, lanes);
-        best = greatest ? v128.pmax<T>(best, x) : v128.pmin<T>(best, x);
-        met = v128.or(met, greatest ? v128.ne<T>(x, x) : v128.and(v128.eq<T>(x, x), lanes));
+        best = Extreme.better<T>(greatest, best, x);
+        met = v128.or(met, v128.and(Extreme.notable<T>(greatest, x), lanes));
       }
     }
     if (count === 0) return;
+    best = Extreme.better<T>(greatest, best, other);
     if (sizeof<T>() === 4) {
-      const other = f32x4.shuffle(best, best, 2, 3, 0, 1);
-      best = f64x2.promote_low_f32x4(greatest ? f32x4.pmax(best, other) : f32x4.pmin(best, other));
+      best = f64x2.promote_low_f32x4(Extreme.better<T>(greatest, best, f32x4.shuffle(best, best, 2, 3, 0, 1)));
     }
     const low = f64x2.extract_lane(best, 0);
     const high = f64x2.extract_lane(best, 1);
