@@ -13,6 +13,19 @@ export interface Restriction {
   readonly range: ValueRange;
 }
 
+/** Cells that have lost their positions: a tile of one axis. It lasts for one visit. */
+export interface Pile {
+  readonly box: Box;
+  readonly tile: Tile;
+}
+
+/** Takes the cells of a box without regard to where in it they lie. */
+export interface PileReader {
+  /** Offered an exact survey of some of the cells. Returns true if it then need not see them. */
+  absorbs(survey: Survey): boolean;
+  visit(pile: Pile): void;
+}
+
 /** A plan, opened on one thread for one job, with some of its columns. */
 export interface Operator {
   readonly shape: readonly number[];
@@ -31,6 +44,10 @@ export interface Operator {
   read(box: Box, restriction?: Restriction): Promise<Tile | null>;
   /** The exact survey of just the cells within a restriction, where a value index has it. */
   surveyWithin?(box: Box, restriction: Restriction): Survey | undefined;
+  /** Gives a reader all the cells of a box. Returns false, having given none, where `read` must serve. */
+  pile?(box: Box, reader: PileReader): boolean;
+  /** The same for the cells within a restriction. The piles may hold others too, and the surveys do not. */
+  pileWithin?(box: Box, restriction: Restriction, reader: PileReader): boolean;
 }
 
 export interface ThreadContext {

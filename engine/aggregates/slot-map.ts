@@ -27,6 +27,12 @@ const words = new Int32Array(heap);
 const NO_COLUMNS = unknownSurvey(0);
 const SHORTEST_SPREAD = 4;
 
+export function oneRun(slot: number, length: number): Runs {
+  const slots = allocateCells('int4', 1);
+  words[slots >> 2] = slot;
+  return { slots, runs: 1, length, spread: false, period: 1 };
+}
+
 /** Numbers the cells of one box of the result from 0, as slots, and finds the slots of cells in a region of the input. */
 export class SlotMap {
   /** By axis and by position in the region: what the position adds to a slot, or -1 to leave its cells out. */
@@ -126,8 +132,7 @@ export class SlotMap {
       add(offset ?? this.part(box, axes - 1)[0]);
       length *= size[--axes];
     }
-    let slots = allocateCells('int4', 1);
-    words[slots >> 2] = base;
+    let { slots } = oneRun(base, length);
     let runs = 1;
     let layers = 1;
     for (let axis = 0; axis < axes; axis++) {

@@ -7,7 +7,6 @@ import { MAY_FAIL } from '../expressions/intervals.ts';
 import type { Operator } from '../operator.ts';
 import { type Bounds, hasValue, type Survey } from '../survey.ts';
 import { ALL } from '../tile.ts';
-import type { Shortcuts } from '../tiling/boxes.ts';
 import { countRuns } from './accumulators.ts';
 import type { Accumulator } from './calls.ts';
 import type { SlotMap } from './slot-map.ts';
@@ -38,7 +37,7 @@ function shareOf({ name, kind, operandBounds, filterBounds }: Accumulator, box: 
 }
 
 /** Takes from summaries the boxes that an aggregate need not decode. */
-export class SummaryShortcuts implements Shortcuts {
+export class SummaryShortcuts {
   readonly surveys: boolean;
   private readonly aligned: boolean;
 
@@ -55,10 +54,6 @@ export class SummaryShortcuts implements Shortcuts {
     );
     this.aligned = simple && accumulators.some(({ operands }) => operands.length > 0) && slots.follows(input.fine);
     this.surveys = this.aligned || onlyCounts;
-  }
-
-  ignores(box: Box): boolean {
-    return this.slots.excludes(box);
   }
 
   halve(box: Box): [Box, Box] | null {

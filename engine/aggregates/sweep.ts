@@ -2,6 +2,7 @@ import type { Box } from '../../codecs/column.ts';
 import { mark, release } from '../../codecs/kernel-memory.ts';
 import { Evaluator } from '../expressions/evaluator.ts';
 import { type Operand, operandOf, spreadValues } from '../expressions/operand.ts';
+import { usesPositions } from '../expressions/walk.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import { ALL, type Mask, type Tile } from '../tile.ts';
 import { andMasks, NONE } from '../tiles/masks.ts';
@@ -9,7 +10,7 @@ import { everySlice } from '../tiles/slices.ts';
 import { type Shortcuts, TILE_CELLS, tilesOf } from '../tiling/boxes.ts';
 import type { Accumulator, Feed } from './calls.ts';
 import { mostEntries, SeenSet } from './seen-set.ts';
-import type { Runs, SlotMap } from './slot-map.ts';
+import { oneRun, type Runs, type SlotMap } from './slot-map.ts';
 import type { State } from './state.ts';
 import { SummaryShortcuts } from './summary-shortcuts.ts';
 
@@ -30,6 +31,11 @@ function feedOn(
   };
 }
 
+/** A call's own filter is better served by surveys of single blocks. */
+function takesPiles({ operands, filter }: Feed): boolean {
+  return filter === undefined && !usesPositions(operands);
+}
+
 /** Passes over a region of an aggregate's input. */
 export class Sweep {
   constructor(
@@ -40,15 +46,16 @@ export class Sweep {
   ) {}
 
   async accumulate(accumulators: readonly Accumulator[], state: State): Promise<void> {
-    const { slots } = this;
+    const { input, slots } = this;
     const plain = accumulators.filter(({ distinct }) => !distinct);
-    const shortcuts = new SummaryShortcuts(this.input, plain, slots, state, this.context.counters);
-    const visit = (evaluator: Evaluator): boolean => {
-      let runs: Runs | undefined;
+    const summaries = new SummaryShortcuts(input, plain, slots, state, this.context.counters);
+    const add = (evaluator: Evaluator, slot?: number): boolean => {
+      let runs: Runs | undefined = slot === undefined ? undefined : oneRun(slot, evaluator.cells);
       for (const accumulator of plain) {
         const { mask, operands } = feedOn(accumulator, evaluator);
-        const collapsed = mask === ALL && accumulator.name === 'count' ? slots.collapse(evaluator.box) : null;
-        if (collapsed) shortcuts.countEvery(accumulator, evaluator.box, collapsed);
+        const countsAll = slot === undefined && mask === ALL && accumulator.name === 'count';
+        const collapsed = countsAll ? slots.collapse(evaluator.box) : null;
+        if (collapsed) summaries.countEvery(accumulator, evaluator.box, collapsed);
         else if (mask !== NONE) {
           runs ??= slots.runsOf(evaluator.box, evaluator);
           accumulator.kind.add(state.of(accumulator), operands, mask, runs);
@@ -56,7 +63,22 @@ export class Sweep {
       }
       return true;
     };
-    if (plain.length > 0) await this.eachTile(shortcuts, visit);
+    const piles = input.pile !== undefined && plain.every(takesPiles);
+    const shortcuts: Shortcuts = {
+      surveys: summaries.surveys,
+      ignores: (box) => slots.excludes(box),
+      absorbs: (box, survey) => summaries.absorbs(box, survey),
+      halve: (box) => summaries.halve(box),
+      reads(box) {
+        const slot = piles ? slots.slotOf(box) : null;
+        if (slot === null || slot < 0 || input.pile === undefined) return false;
+        return input.pile(box, {
+          absorbs: (survey) => summaries.absorbs(box, survey),
+          visit: (pile) => add(new Evaluator(pile.box.size, pile.box, pile.tile), slot),
+        });
+      },
+    };
+    if (plain.length > 0) await this.eachTile(shortcuts, add);
     for (const accumulator of accumulators) if (accumulator.distinct) await this.accumulateDistinct(accumulator, state);
   }
 

@@ -53,6 +53,10 @@ export function hasSample(expressions: readonly Expression[]): boolean {
   return nodesOf(expressions).some((node) => node.kind === 'sample');
 }
 
+export function usesPositions(expressions: readonly Expression[]): boolean {
+  return nodesOf(expressions).some((node) => node.kind === 'sample' || node.kind === 'lookup');
+}
+
 const SAFE_MATH = new Set(['abs', 'negate', 'sign', 'floor', 'ceil', 'round', 'trunc', 'cbrt', 'atan', 'atan2']);
 const fallible = new WeakMap<Expression, boolean>();
 

@@ -63,6 +63,16 @@ export async function filterOperator(
       const indexed = restriction?.whole ? input.surveyWithin?.(box, restriction) : undefined;
       return indexed?.exact?.cells === 0 ? null : trim(indexed ?? loosen(survey));
     },
+    pile(box, reader) {
+      if (!restriction?.whole || !input.pileWithin) return false;
+      return input.pileWithin(box, restriction, {
+        absorbs: (survey) => reader.absorbs(trim(survey)),
+        visit({ box, tile }) {
+          const exists = select(after, box.size, box, tile);
+          if (exists !== NONE) reader.visit({ box, tile: { exists, columns: tile.columns.slice(0, wanted.length) } });
+        },
+      });
+    },
     async read(box) {
       const possible = positional.length > 0 ? select(before, shape, box, { exists: ALL, columns: [] }) : ALL;
       const tile = possible === NONE ? null : await input.read(box, restriction);

@@ -29,6 +29,15 @@ export class Pieces {
     this.count = count;
   }
 
+  /** Leaves selected only those for which `test` is true. */
+  keep(test: (piece: number) => boolean): number[] {
+    const kept: number[] = [];
+    for (let i = 0; i < this.count; i++) if (test(this.numbers[i])) kept.push(this.numbers[i]);
+    this.numbers.set(kept);
+    this.count = kept.length;
+    return kept;
+  }
+
   total(counts: Int32Array): number {
     let total = 0;
     for (let i = 0; i < this.count; i++) total += counts[this.numbers[i]];

@@ -3,6 +3,7 @@ import { readManifest } from '../../storage/read-manifest.ts';
 import type { Operator, ThreadContext } from '../operator.ts';
 import type { Scan } from '../plan.ts';
 import { regularGrid } from '../tiling/grid.ts';
+import { BlockPiler } from './block-piler.ts';
 import { BlockReader } from './block-reader.ts';
 import { Surveyor } from './surveyor.ts';
 import { synopsisOperator } from './synopsis-operator.ts';
@@ -13,6 +14,7 @@ export function scanOperator(plan: Scan, wanted: readonly number[], context: Thr
   const types = wanted.map((column) => plan.columns[column]);
   const surveyor = new Surveyor(manifest, wanted, types);
   const reader = new BlockReader(manifest, wanted, types, context);
+  const piler = new BlockPiler(manifest, wanted, types, context);
   return {
     shape: plan.shape,
     fine: regularGrid(manifest.blockShape),
@@ -20,6 +22,13 @@ export function scanOperator(plan: Scan, wanted: readonly number[], context: Thr
     skips: manifest.cells !== cellsOf(plan.shape),
     survey: (box) => surveyor.survey(box),
     surveyWithin: (box, restriction) => surveyor.surveyWithin(box, restriction),
+    pileWithin(box, restriction, { absorbs, visit }) {
+      const sorted = surveyor.sortBlocks(box, restriction);
+      if (sorted === null) return false;
+      const { chunk, inside, across, survey } = sorted;
+      piler.pile(chunk, survey && absorbs(survey) ? across : [...inside, ...across], restriction, visit);
+      return true;
+    },
     read: async (box, restriction) => reader.read(box, restriction),
   };
 }

@@ -1,6 +1,6 @@
 import { type CellType, isFloat } from '../../codecs/cell-type.ts';
 import { type Box, cellsOf } from '../../codecs/column.ts';
-import { mergeSummaries, type Summary } from '../../codecs/summary.ts';
+import { liesWithin, mayHold, mergeSummaries, type Summary, summaryAt } from '../../codecs/summary.ts';
 import type { Chunk } from '../../storage/chunk.ts';
 import type { Manifest, Summarised } from '../../storage/manifest.ts';
 import type { Restriction } from '../operator.ts';
@@ -14,6 +14,15 @@ import { SummaryGrid } from './summary-grid.ts';
 export function blocksOf({ shape, chunkShape, blockShape, chunkCount }: Manifest): number {
   const inGrid = cellsOf(shape.map((length, axis) => Math.ceil(length / blockShape[axis])));
   return Math.min(inGrid, (chunkCount * cellsOf(chunkShape)) / cellsOf(blockShape));
+}
+
+/** The blocks of a box that may have values within a restriction. */
+export interface SortedBlocks {
+  readonly chunk: Chunk;
+  /** Those with no value outside it, and the exact survey of their cells that are within it. */
+  readonly inside: readonly number[];
+  readonly survey: Survey | null;
+  readonly across: readonly number[];
 }
 
 /** Answers surveys of a stored array from the coarsest level of the min-max tree that suits the box. */
@@ -58,6 +67,39 @@ export class Surveyor {
       exact: { cells: summary.count, blocks: this.piecesIn(box, manifest.blockShape) },
       columns: this.types.map((_, i) => (i === column ? this.boundsOf(i, summary, summary.count, true) : ANY_VALUE)),
     };
+  }
+
+  /** Null unless the box is whole blocks of one chunk. */
+  sortBlocks(box: Box, { column, range }: Restriction): SortedBlocks | null {
+    const { manifest, cursor, pieces, attributes } = this;
+    if (this.piecesIn(box, manifest.chunkShape) > 1 || !this.isAligned(box, manifest.blockShape)) return null;
+    cursor.begin(box);
+    const { chunk } = cursor;
+    if (chunk === null) return null;
+    const summaries = chunk.blockSummaries(attributes[column]);
+    const cells = chunk.blockCells();
+    const across: number[] = [];
+    pieces.select(box, chunk.box.start, manifest.blockShape, cursor.strides);
+    const inside = pieces.keep((block) => {
+      const summary = summaryAt(summaries, block);
+      if (!mayHold(summary, range)) return false;
+      // The other columns' summaries also cover the cells where this one is null.
+      const whole = liesWithin(summary, range) && (attributes.length === 1 || summary.count === cells[block]);
+      if (!whole) across.push(block);
+      return whole;
+    });
+    const count = pieces.total(summaries.count);
+    const survey =
+      count === 0
+        ? null
+        : { exact: { cells: count, blocks: inside.length }, columns: this.ofPieces(chunk, count, true) };
+    return { chunk, inside, survey, across };
+  }
+
+  private ofPieces(chunk: Chunk, cells: number, exact: boolean): Bounds[] {
+    return this.attributes.map((attribute, i) =>
+      this.boundsOf(i, this.pieces.merge(chunk.blockSummaries(attribute), this.integers[i]), cells, exact),
+    );
   }
 
   private isAligned({ start, size }: Box, steps: readonly number[]): boolean {
@@ -120,9 +162,7 @@ export class Surveyor {
     const cells = pieces.total(chunk.blockCells());
     if (cells === 0) return null;
     const exact = this.isAligned(box, manifest.blockShape);
-    const columns = this.attributes.map((attribute, i) =>
-      this.boundsOf(i, pieces.merge(chunk.blockSummaries(attribute), this.integers[i]), cells, exact),
-    );
+    const columns = this.ofPieces(chunk, cells, exact);
     if (exact) return { exact: { cells, blocks: pieces.count }, columns };
     // Part of a full chunk is full too, which is all that a count needs.
     const full = chunk.cells === cellsOf(chunk.box.size);

@@ -70,6 +70,10 @@ export async function takeOperator(plan: Take, wanted: readonly number[], contex
       const source = sourceOf(selections, box);
       return source.fit === 'other' ? undefined : input.surveyWithin?.(source, restriction);
     },
+    pileWithin(box, restriction, reader) {
+      const source = sourceOf(selections, box);
+      return source.fit !== 'other' && (input.pileWithin?.(source, restriction, reader) ?? false);
+    },
     async read(box, restriction) {
       const source = sourceOf(selections, box);
       if (source.fit === 'same') return input.read(source, restriction);

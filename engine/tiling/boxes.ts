@@ -92,6 +92,8 @@ export interface Shortcuts {
   ignores(box: Box): boolean;
   /** Returns true if it has taken all that it needs from the survey. */
   absorbs(box: Box, survey: Survey): boolean;
+  /** Returns true if it has read the box in a way of its own. */
+  reads?(box: Box): boolean;
   /** A cut that makes `absorbs` more likely. */
   halve(box: Box): [Box, Box] | null;
 }
@@ -132,7 +134,7 @@ export function* tilesOf(operator: Operator, whole: Box, cells = TILE_CELLS, sho
   };
   const stack = cellsOf(whole.size) > 0 ? [whole] : [];
   for (let box = stack.pop(); box; box = stack.pop()) {
-    if (settles(box)) continue;
+    if (settles(box) || shortcuts?.reads?.(box)) continue;
     const halves = cellsOf(box.size) <= cells ? null : (shortcuts?.halve(box) ?? halveForTile(operator, box));
     if (halves) stack.push(halves[1], halves[0]);
     else if (!surveys) yield box;

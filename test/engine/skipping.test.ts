@@ -58,6 +58,27 @@ test('a block that holds NaN is not skipped, since NaN is above every number', a
   });
 });
 
+test('an aggregate of a range of values decodes only the blocks that cross its ends', async () => {
+  // Blocks at the edges are short. `v` has nulls and outliers, and `w` has nulls of its own.
+  const shape = [9, 70, 150];
+  const cells = range(9 * 70 * 150);
+  const v = cells.map((i) => (i % 1013 === 0 ? null : i % 7919 === 0 ? 1000 : Math.floor(i / 10500) * 10 + (i % 10)));
+  const w = cells.map((i) => (i % 17 === 0 ? null : i % 101));
+  const pair = await storeColumns(shape, [columnOf('int4', v), columnOf('int4', w)]);
+  for (const least of [-1, 44, 88, 999, 1000]) {
+    const kept = cells.filter((i) => v[i] !== null && v[i] > least);
+    const sum = (values) => (kept.length > 0 ? BigInt(kept.reduce((total, i) => total + (values[i] ?? 0), 0)) : null);
+    const above = filter(pair, compare(column(pair, 0), '>', constant('int4', least)));
+    const sums = [0, 1].map((at) => ({ name: 'sum', operands: [column(pair, at)] }));
+    const both = await measure(aggregate(above, [], [COUNT, ...sums]));
+    expect(both.rows, `${least}`).toEqual([[BigInt(kept.length), sum(v), sum(w)]]);
+    const alone = await measure(aggregate(above, [], [COUNT, sums[0]]));
+    expect(alone.rows, `${least}`).toEqual([[BigInt(kept.length), sum(v)]]);
+    expect(alone.decoded === 0, `${least}`).toBe(least === -1 || least === 1000);
+    expect(alone.decoded).toBeLessThan(alone.total);
+  }
+});
+
 test('blocks are skipped through arithmetic, but not past an error', async () => {
   const doubled = compare(arithmetic(value(), '*', constant('float8', 2)), '=', constant('float8', 20));
   expect((await measure(filter(cube, doubled))).decoded).toBe(4);
