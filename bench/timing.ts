@@ -19,6 +19,8 @@ const FEWEST_RUNS = 3;
 const MOST_RUNS = 1000;
 /** Warming up makes no difference to a run this long, so it is not repeated. */
 const LONG_RUN = 2500;
+/** How long two set-ups that take turns warm up, and then how long they are timed. */
+const TURNS = 8000;
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -47,4 +49,21 @@ export async function repeat<Answer>(run: () => Promise<Sample<Answer>>): Promis
 
 export function time<Answer>(work: () => Answer | Promise<Answer>): Promise<Timing<Answer>> {
   return repeat(() => timeOnce(work));
+}
+
+/** Times set-ups of Orthant against each other. They take turns, so that a slow spell of the machine falls on all. */
+export async function timeInTurns<Answer>(works: readonly (() => Promise<Answer>)[]): Promise<Timing<Answer>[]> {
+  const takeTurns = async (): Promise<Sample<Answer>[][]> => {
+    const samples = works.map((): Sample<Answer>[] => []);
+    for (const end = performance.now() + TURNS; performance.now() < end; ) {
+      for (const [i, work] of works.entries()) samples[i].push(await timeOnce(work));
+    }
+    return samples;
+  };
+  const early = await takeTurns();
+  return (await takeTurns()).map((samples, i) => ({
+    cold: early[i][0].milliseconds,
+    warm: median(samples.map(({ milliseconds }) => milliseconds)),
+    answer: samples[samples.length - 1].answer,
+  }));
 }

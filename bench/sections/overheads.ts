@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
 import type { Bench } from '../bench.ts';
-import { cellsOf, sliceOf, timestampText } from '../cubes/cube.ts';
+import { cellsOf, cubeSource, sliceOf, timestampText } from '../cubes/cube.ts';
 import { figure, table, times, verdict } from '../markdown.ts';
 import { createHostTable } from '../peers/host-table.ts';
 import type { Section } from '../section.ts';
-import { median, repeat, timeOnce } from '../timing.ts';
+import { median, repeat, timeInTurns, timeOnce } from '../timing.ts';
 import { SLICE_STEPS } from './queries.ts';
 
 type Row = [what: string, measured: string, target: string, result: string];
@@ -94,12 +94,12 @@ async function starting(bench: Bench): Promise<Row[]> {
 async function threads(bench: Bench): Promise<Row[]> {
   const what = 'Two threads against one, on a full scan';
   if (availableParallelism() < 2) return [[what, 'this machine has one core', '1.7×', '–']];
-  const { server } = await bench.imported();
-  const scans: number[] = [];
-  for (const count of ['1', '2']) {
-    await server.start(['--threads', count]);
-    scans.push((await server.sql.time(`SELECT avg(abs(sst - 15)) FROM ${bench.cube.name}`)).warm);
-  }
+  const { name, variable } = bench.cube;
+  const source = cubeSource(await bench.classicFile(bench.cube), variable);
+  const servers = [await bench.startServer(['--threads', '1']), await bench.startServer(['--threads', '2'])];
+  for (const { sql } of servers) await sql.send(`CREATE TABLE ${name} USING mdarray AS SELECT * FROM ${source}`);
+  const scan = `SELECT avg(abs(sst - 15)) FROM ${name}`;
+  const scans = (await timeInTurns(servers.map((server) => () => server.sql.send(scan)))).map(({ warm }) => warm);
   const ratio = scans[0] / scans[1];
   return [
     [what, `${figure(scans[1])} ms against ${figure(scans[0])} ms: ${times(ratio)}`, '1.7×', verdict(ratio >= 1.7)],

@@ -6,6 +6,7 @@ import { cubeSource, timestampText } from '../cubes/cube.ts';
 import { figure, table, times, verdict } from '../markdown.ts';
 import type { Section } from '../section.ts';
 import type { Server } from '../server.ts';
+import { timeInTurns } from '../timing.ts';
 
 const TARGET = 1.6;
 
@@ -42,7 +43,7 @@ export const section: Section = {
     const rows: string[][] = [];
     for (const [at, [label, select, rest]] of QUERIES.entries()) {
       const query = `SELECT ${select} FROM sea ${rest}`;
-      const [one, two] = [await whole.sql.time(query), await front.sql.time(query)];
+      const [one, two] = await timeInTurns([whole, front].map((server) => () => server.sql.send(query)));
       const [expected, actual] = [one, two].map(({ answer }) => answer.rows().map(([value]) => Number(value)));
       if (
         expected.length !== actual.length ||
