@@ -36,7 +36,7 @@ export const command: Command = {
   ],
   async run(invocation) {
     // By default V8 lets garbage grow to three times the live heap before it collects, and keeps that memory.
-    setFlagsFromString('--heap-growing-percent=50');
+    setFlagsFromString('--heap-growing-percent=100');
     const { operands, flags, signal } = invocation;
     const options = optionsOf(invocation);
     requireFiles(operands);
