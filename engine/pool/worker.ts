@@ -5,6 +5,7 @@ import { limitHeap, mark, release } from '../../codecs/kernel-memory.ts';
 import { scaleCaches } from '../../storage/bounded-cache.ts';
 import { FolderStore } from '../../storage/folder-store.ts';
 import { threadContext } from '../thread-context.ts';
+import { giveWay } from './give-way.ts';
 import type { JobKind, WorkerContext } from './job.ts';
 import { type Reply, type Request, STOPPED, toFailure, WANTED, type WorkerOptions } from './messages.ts';
 
@@ -61,6 +62,7 @@ function closeJob(job: number): void {
   cleanUps.delete(job);
 }
 
+giveWay();
 limitHeap(options.taskBytes);
 limitCache(options.cacheBytes);
 scaleCaches(options.cacheScale);

@@ -1,3 +1,5 @@
+import { readdirSync } from 'node:fs';
+import { getPriority } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { expect, test, vi } from 'vitest';
@@ -114,4 +116,11 @@ test('held results give their memory back', async () => {
     if (round % 2 === 0) prepared.release();
     else controller.abort();
   }
+});
+
+test('workers give way to the thread that started them', async ({ skip }) => {
+  skip(process.platform !== 'linux' || getPriority() === 19, 'needs Linux, and a priority that can be lowered');
+  await read(sumOfSines(repeated([1000, 1000])));
+  const priorities = readdirSync('/proc/self/task').map((thread) => getPriority(Number(thread)));
+  expect(Math.max(...priorities)).toBeGreaterThan(getPriority());
 });
