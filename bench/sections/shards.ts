@@ -43,7 +43,11 @@ export const section: Section = {
     const rows: string[][] = [];
     for (const [at, [label, select, rest]] of QUERIES.entries()) {
       const query = `SELECT ${select} FROM sea ${rest}`;
-      const [one, two] = await timeInTurns([whole, front].map((server) => () => server.sql.send(query)));
+      const [one, two, direct] = await timeInTurns([
+        () => whole.sql.send(query),
+        () => front.sql.send(query),
+        async () => (await Promise.all(shards.map((shard) => shard.sql.send(query))))[0],
+      ]);
       const [expected, actual] = [one, two].map(({ answer }) => answer.rows().map(([value]) => Number(value)));
       if (
         expected.length !== actual.length ||
@@ -53,11 +57,12 @@ export const section: Section = {
       }
       const ratio = one.warm / two.warm;
       const judged = at === 0 ? [`${TARGET}×`, verdict(ratio >= TARGET)] : ['–', '–'];
-      rows.push([label, figure(one.warm), figure(two.warm), times(ratio), ...judged]);
+      rows.push([label, figure(one.warm), figure(direct.warm), figure(two.warm), times(ratio), ...judged]);
     }
     return `The cube on one server with one thread, and cut in two along time on two such servers behind a third. All run on
-this machine, and the times are in milliseconds.
+this machine, and the times are in milliseconds. "Halves alone" asks both shards directly and at once, with nothing to
+combine their answers: the best that these cores allow.
 
-${table(['Query', 'One server', 'Two shards', 'Gain', 'Target', 'Result'], rows)}`;
+${table(['Query', 'One server', 'Halves alone', 'Two shards', 'Gain', 'Target', 'Result'], rows)}`;
   },
 };
